@@ -1,0 +1,73 @@
+"""The most tightly knit groups in a graph, with a proof of how good each one is.
+
+The names in `__all__` are the whole public interface. They load on first use, which keeps the
+command line quick to start.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from ._errors import (
+    CancelledError,
+    DatabaseError,
+    DensekError,
+    InfeasibleError,
+    InputError,
+    ResourceError,
+    UnavailableError,
+)
+from ._version import __version__
+
+if _TYPE_CHECKING:
+    from ._api import communities, densest, profile, scores
+    from ._graph.files import read
+    from ._graph.graph import Graph
+    from ._jobs.client import Database, connect
+    from ._jobs.job import Job
+    from ._jobs.result import Estimate, Result
+    from ._solve.result import Community
+
+_HOMES = {
+    "._api": ("communities", "densest", "profile", "scores"),
+    "._graph.files": ("read",),
+    "._graph.graph": ("Graph",),
+    "._jobs.client": ("Database", "connect"),
+    "._jobs.job": ("Job",),
+    "._jobs.result": ("Estimate", "Result"),
+    "._solve.result": ("Community",),
+}
+
+__all__ = [
+    "CancelledError",
+    "Community",
+    "Database",
+    "DatabaseError",
+    "DensekError",
+    "Estimate",
+    "Graph",
+    "InfeasibleError",
+    "InputError",
+    "Job",
+    "ResourceError",
+    "Result",
+    "UnavailableError",
+    "__version__",
+    "communities",
+    "connect",
+    "densest",
+    "profile",
+    "read",
+    "scores",
+]
+
+
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(_import_module(home, __name__), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,77 @@
+"""The functions that solve a graph in memory.
+
+`g` is a Graph, a scipy sparse array (its values are the weights) or a networkx graph (unweighted).
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ._errors import InputError
+from ._graph.graph import as_graph
+from ._jobs import compute
+from ._jobs.job import Job
+from ._kernels.jit import Array
+from ._solve.result import Community, describe
+from ._text import suggest
+
+_SEARCH_KEYS = ("include", "method", "rho", "time_limit", "max_gap", "seed", "concurrency")
+_SIZE_KEYS = ("k", "min_size", "max_size")
+
+
+def _job(function: str, options: dict[str, Any], allowed: tuple[str, ...], **keys: Any) -> Job:
+    for key in options:
+        if key not in allowed:
+            raise InputError(f"{function}() has no option {key!r}. {suggest(key, [*allowed, *keys])}")
+    return Job(**options, **keys)
+
+
+def densest(g: Any, k: int | None = None, *, connected: bool = False, **options: Any) -> Community:
+    """The densest set of nodes that meets the constraints, with a proved bound.
+
+    With no limit on size the answer is exact. Otherwise the problem is NP-hard: `gap` says how far
+    from the best possible the answer can be.
+
+    Args:
+        g: the graph.
+        k: exactly this many nodes.
+        connected: whether the set must be connected.
+        **options: `min_size` and `max_size`, instead of `k`; `include`, ids that the set must hold;
+            `method`, one of `methods()`, and its `rho`; `time_limit` in seconds; `max_gap`, to work
+            on until `gap` is at most this; `seed`; `concurrency`, which never changes the answer.
+
+    Raises:
+        InputError: for a bad option; InfeasibleError when no set meets the constraints.
+    """
+    job = _job("densest", options, _SIZE_KEYS + _SEARCH_KEYS, k=k, connected=connected or False)
+    return compute.densest(as_graph(g), job)
+
+
+def communities(g: Any, count: int = 1, *, connected: bool = True, **options: Any) -> list[Community]:
+    """Up to `count` disjoint communities, densest first. Takes `k` and the options of `densest`.
+
+    Each bound holds for the graph without the communities before it. There are fewer than `count`
+    when no set with any weight is left. `include` applies to the first community only.
+    """
+    job = _job("communities", options, _SIZE_KEYS + _SEARCH_KEYS, count=count, connected=connected)
+    graph = as_graph(g)
+    return [describe(graph, found, job.method) for found in compute.communities(graph, job)]
+
+
+def profile(
+    g: Any, sizes: Iterable[int] | None = None, *, connected: bool = False, **options: Any
+) -> list[Community]:
+    """The densest set of each size, in the order given. Takes the options of `densest`.
+
+    Without `sizes`, about 20 are spread from 2 to 1,000. `time_limit` covers them all together.
+    """
+    job = _job("profile", options, _SEARCH_KEYS, connected=connected or False)
+    return compute.profile(as_graph(g), job, sizes)
+
+
+def scores(g: Any) -> Array:
+    """Each node's level in the exact density decomposition, aligned with `g.ids`.
+
+    The highest score is the maximum density, and the scores add up to the graph's weight.
+    """
+    graph = as_graph(g)
+    return graph._as_listed(compute.scores(graph, Job()))

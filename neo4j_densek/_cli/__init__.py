@@ -1,0 +1,57 @@
+"""The `densek` command. Modules here import heavy libraries only inside commands, so help is quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from .._errors import DensekError, InputError
+from .._version import __version__
+from . import console, demo, modes
+from .options import expand
+
+app = typer.Typer(
+    help="Find the most tightly knit groups in a Neo4j graph, with a proof of how good each one is.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (demo.demo, modes.stream, modes.stats, modes.write, modes.estimate, modes.profile):
+    app.command()(expand(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"densek {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _begin(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    console.start_logging()
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 for bad input, 130 after Ctrl-C and 1 otherwise."""
+    try:
+        app(prog_name="densek")
+    except DensekError as error:
+        console.fail(str(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        console.fail("Out of memory. Use a smaller graph, or a machine with more memory.")
+        sys.exit(1)
+    except Exception as error:
+        if os.environ.get("DENSEK_DEBUG"):
+            raise
+        console.fail(
+            f"Unexpected {type(error).__name__}: {error}. Set DENSEK_DEBUG=1 for a traceback to report."
+        )
+        sys.exit(1)

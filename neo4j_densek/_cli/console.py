@@ -1,0 +1,88 @@
+"""Standard error: progress, notices, logs and failures."""
+
+import io
+import json
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+
+from .._text import printable, respell
+
+log = logging.getLogger("neo4j_densek")
+_FLAGS = {
+    "relationship_weight_property": "--weight",
+    "node_labels": "--label",
+    "relationship_types": "--type",
+} | {
+    name: "--" + name.replace("_", "-")
+    for name in (
+        *("default_weight", "min_weight", "node_key", "gds_graph", "min_size", "max_size"),
+        *("time_limit", "max_gap", "write_property", "density_property", "score_property"),
+    )
+}
+_PHRASES = {
+    "header=False": "--no-header",
+    "header=True": "--header",
+    "turn connected off": "pass --no-connected",
+    "et encoding": "et --encoding",
+    "Set the delimiter": "Set --delimiter",
+    "Set decimal": "Set --decimal",
+    "Set comment": "Set --comment",
+}
+
+
+def in_flags(message: str) -> str:
+    for phrase, flag in _PHRASES.items():
+        message = message.replace(phrase, flag)
+    return respell(message, _FLAGS)
+
+
+class _Handler(logging.Handler):
+    """One line for each record, to whatever stderr is now: a progress display replaces it for a while."""
+
+    style = "plain"
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message, fields = record.getMessage(), getattr(record, "fields", {})
+        time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
+        if self.style == "json":
+            line = json.dumps(
+                {"time": time, "level": record.levelname, "message": message, **fields}, default=str
+            )
+        elif self.style == "text":
+            details = "".join(f" {key}={value!r}" for key, value in fields.items())
+            line = printable(f"{time} {record.levelname} {message}{details}")
+        else:
+            line = printable(("Error: " if record.levelno >= logging.ERROR else "") + in_flags(message))
+        sys.stderr.write(line + "\n")
+        sys.stderr.flush()
+
+
+def start_logging(style: str = "plain") -> None:
+    """`plain` for a person at a shell; `text` or `json` for a long-running process."""
+    handler = _Handler()
+    handler.style = style
+    handler.addFilter(lambda record: record.name == log.name or record.name.startswith("waitress"))
+    logging.basicConfig(handlers=[handler], level=logging.ERROR, force=True)
+    log.setLevel(logging.WARNING if style == "plain" else logging.INFO)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def fail(message: str) -> None:
+    log.error("%s", message)
+
+
+@contextmanager
+def progress(first: str) -> Iterator[Callable[[str], None]]:
+    """A spinner with the current step, on a terminal only."""
+    if not sys.stderr.isatty():
+        yield lambda text: None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status(first) as status:
+        yield lambda text: status.update(Text(text))

@@ -1,0 +1,152 @@
+"""The commands that run one job: stream, stats, write, estimate and profile."""
+
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from .._errors import InputError
+from . import console, output
+from .options import File, Format, FormatFlag, Login, Outputs, Projection, Search, Size, given
+
+if TYPE_CHECKING:
+    from .._graph.graph import Graph
+    from .._jobs.job import Job
+
+Sizes = Annotated[
+    list[str] | None, Option("--sizes", help="Such as 10,20,50. Default: about 20, from 2 to 1,000.")
+]
+
+
+def job_of(projection: Projection, file: File, *groups: Any) -> "Job":
+    """The job. With a file, the flags that describe the graph go to the reader instead."""
+    from .._jobs.job import Job
+
+    if file.file is None and (unused := given(file)):
+        raise InputError(
+            f"--{next(iter(unused)).replace('_', '-')} describes a file. Add --file, or leave it out."
+        )
+    return Job(**given(*groups)) if file.file else Job(**given(projection, *groups))
+
+
+def load(
+    job: "Job", projection: Projection, file: File, login: Login, show: Callable[[str], None]
+) -> tuple["Graph", int]:
+    """The graph, from the file or the database, and the milliseconds that took."""
+    from .._jobs.compute import Watcher, millis_since
+
+    if file.file is None:
+        from .._jobs import runner
+
+        with login.connect() as db:
+            began = time.perf_counter()
+            return runner.project(db._connection, job, Watcher(show)), millis_since(began)
+    from .._graph.files import read
+
+    keys = given(projection, file, login)
+    keys["weight"] = keys.pop("relationship_weight_property", None)
+    if unused := sorted(keys.keys() - {*vars(file), "weight", "default_weight", "aggregation"}):
+        raise InputError(f"{unused[0]} is for a database, but --file reads a file. Use one or the other.")
+    show("Reading")
+    began = time.perf_counter()
+    return read(keys.pop("file"), **keys), millis_since(began)
+
+
+def parse_sizes(texts: list[str] | None) -> list[int] | None:
+    try:
+        return [int(size) for text in texts for size in text.replace(",", " ").split()] if texts else None
+    except ValueError:
+        raise InputError("--sizes takes whole numbers, such as --sizes 10,20,50.") from None
+
+
+def _read(mode: str, job: "Job", projection: Projection, file: File, login: Login, form: Format) -> None:
+    from .._jobs import compute
+
+    with console.progress("Starting") as show:
+        graph, millis = load(job, projection, file, login, show)
+        result = compute.run(graph, job, mode, millis, compute.Watcher(show)).result
+    output.result(result, form)
+
+
+def stream(
+    size: Size,
+    search: Search,
+    projection: Projection,
+    file: File,
+    login: Login,
+    form: FormatFlag = Format.table,
+) -> None:
+    """Find dense communities and list their members."""
+    _read("stream", job_of(projection, file, size, search), projection, file, login, form)
+
+
+def stats(
+    size: Size,
+    search: Search,
+    projection: Projection,
+    file: File,
+    login: Login,
+    form: FormatFlag = Format.table,
+) -> None:
+    """Find dense communities and show only their figures."""
+    _read("stats", job_of(projection, file, size, search), projection, file, login, form)
+
+
+def write(
+    size: Size,
+    search: Search,
+    projection: Projection,
+    outputs: Outputs,
+    login: Login,
+    form: FormatFlag = Format.table,
+) -> None:
+    """Find dense communities and write them to their nodes."""
+    from .._jobs import compute, runner
+
+    job = job_of(projection, File(), size, search, outputs)
+    with console.progress("Connecting") as show, login.connect() as db:
+        result = runner.write(db._connection, job, compute.Watcher(show))
+    output.result(result, form)
+
+
+def estimate(
+    size: Size,
+    search: Search,
+    projection: Projection,
+    outputs: Outputs,
+    login: Login,
+    form: FormatFlag = Format.table,
+) -> None:
+    """Predict a job's size and peak memory."""
+    job = job_of(projection, File(), size, search, outputs)
+    with console.progress("Counting"), login.connect() as db:
+        figures = db.estimate(job).to_dict()
+    if form is Format.json:
+        output.as_json(figures)
+    else:
+        output.records([figures], list(figures), form)
+
+
+def profile(
+    *,
+    sizes: Sizes = None,
+    search: Search,
+    projection: Projection,
+    file: File,
+    login: Login,
+    form: FormatFlag = Format.table,
+) -> None:
+    """Show the best density at each size, to help choose k."""
+    from .._jobs import compute
+    from .._jobs.result import Result
+
+    job, chosen = job_of(projection, file, search)._with(connected=bool(search.connected)), parse_sizes(sizes)
+    with console.progress("Starting") as show:
+        graph, millis = load(job, projection, file, login, show)
+        began = time.perf_counter()
+        found = compute.profile(graph, job, chosen, compute.Watcher(show))
+    output.result(
+        Result("profile", found, graph.node_count, graph.edge_count, millis, compute.millis_since(began)),
+        form,
+    )

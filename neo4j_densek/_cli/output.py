@@ -1,0 +1,128 @@
+"""Standard output: results as a table, JSON or CSV."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from .._text import plural, printable
+from .options import Format
+
+if TYPE_CHECKING:
+    from .._jobs.result import Result
+
+_FIELDS = (
+    "communityId",
+    "size",
+    "weight",
+    "density",
+    "edgeDensity",
+    "upperBound",
+    "gap",
+    "optimal",
+    "connected",
+    "method",
+)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for title in header:
+        grid.add_column(title, overflow="fold")
+    for row in rows:
+        grid.add_row(*(Text(printable("" if cell is None else cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 240).print(grid)
+
+
+def _cell(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str) and (
+        value.lstrip()[:1] in tuple("=+-@＝＋－＠") or value[:1] in tuple("\t\r\n")
+    ):
+        return "'" + value
+    return value
+
+
+def as_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    plain = csv.writer(sys.stdout, lineterminator="\n")
+    quoted = csv.writer(sys.stdout, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    plain.writerow(header)
+    for row in rows:  # many spreadsheets also split at semicolons and tabs
+        splits = any(isinstance(cell, str) and not set(cell).isdisjoint(";\t\r") for cell in row)
+        (quoted if splits else plain).writerow(map(_cell, row))
+
+
+def as_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, default=str))
+
+
+def records(rows: list[dict[str, Any]], header: Sequence[str], form: Format) -> None:
+    if form is Format.json:
+        as_json(rows)
+    else:
+        (as_csv if form is Format.csv else table)(header, [[row.get(key) for key in header] for row in rows])
+
+
+def result(found: "Result", form: Format) -> None:
+    summary = found.to_dict()
+    rows = summary["communities"]
+    if form is Format.json:
+        as_json(summary)
+    elif form is Format.csv and found.mode == "stream":
+        members = ((node, *(row[key] for key in _FIELDS)) for row in rows for node in row["nodes"])
+        as_csv(("node", *_FIELDS), members)
+    elif form is Format.csv:
+        records(rows, _FIELDS, form)
+    else:
+        _describe(found)
+
+
+def _describe(found: "Result") -> None:
+    if found.communities:
+        table(
+            ("community", "size", "weight", "density", "edge density", "upper bound", "gap"),
+            (
+                (
+                    i,
+                    c.size,
+                    f"{c.weight:.10g}",
+                    _fixed(c.density),
+                    f"{c.edge_density:.1%}",
+                    _fixed(c.upper_bound),
+                    c._gap(),
+                )
+                for i, c in enumerate(found)
+            ),
+        )
+        print()
+    else:
+        print("No community: no set of nodes has an edge with any weight.")
+    if found.mode == "stream":
+        for i, community in enumerate(found):
+            print(f"Community {i}: {printable(', '.join(map(str, community.nodes)))}\n")
+    print(
+        f"{plural(found.node_count, 'node')} and {plural(found.edge_count, 'edge')}: "
+        f"loaded in {found.project_millis:,} ms, solved in {found.compute_millis:,} ms."
+    )
+    if found.mode == "write":
+        print(
+            f"Properties: {found.node_properties_written:,} written, {found.node_properties_unchanged:,} unchanged, "
+            f"{found.node_properties_removed:,} removed, in {found.write_millis:,} ms."
+            + (
+                f" Deleted during the run: {plural(found.nodes_skipped, 'node')}."
+                if found.nodes_skipped
+                else ""
+            )
+        )
+
+
+def _fixed(value: float) -> str:
+    return f"{value:.6f}" if value == 0 or 1e-3 <= value < 1e9 else f"{value:.6e}"

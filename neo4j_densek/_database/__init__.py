@@ -1,0 +1,1 @@
+"""Connection, projection and write-back. All Cypher lives here."""

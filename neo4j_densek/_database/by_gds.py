@@ -1,0 +1,80 @@
+"""Projection from a graph in the GDS catalogue."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._budget import Progress
+from .._errors import InputError
+from .._graph.csr import Csr
+from . import nodes, rows, schema
+from .connection import Connection, QueryError
+from .guard import Guard
+from .selection import Selection, Size
+
+
+def _describe(connection: Connection, wanted: Selection) -> Any:
+    """The catalogue's entry, once the job's names are checked against it."""
+    try:
+        entries = connection.run(
+            "CALL db.info() YIELD name CALL gds.graph.list() "
+            "YIELD graphName, database, nodeCount, relationshipCount, schemaWithOrientation AS shape "
+            "WHERE database = name RETURN graphName, nodeCount, relationshipCount, shape",
+            write=True,  # in a cluster, the catalogue is where GDS clients send their calls
+        )
+    except QueryError as error:
+        if not error.code.endswith("ProcedureNotFound"):
+            raise
+        raise InputError("This Neo4j has no GDS plugin. Project by labels or by query instead.") from None
+    schema.require("graph", [wanted.gds_graph], (entry[0] for entry in entries), "This user's GDS catalogue")
+    entry = next(entry for entry in entries if entry[0] == wanted.gds_graph)
+    where, types = f"The GDS graph {wanted.gds_graph!r}", entry["shape"]["relationships"]
+    schema.require("label", wanted.labels, entry["shape"]["nodes"], where)
+    schema.require("relationship type", wanted.types, types, where)
+    weights = {name for kind in wanted.types or types for name in types[kind]["properties"]}
+    schema.require("relationship property", [wanted.weight], weights, where)
+    return entry
+
+
+def measure(connection: Connection, wanted: Selection) -> Size:
+    entry = _describe(connection, wanted)
+    twice = all(kind["direction"] == "UNDIRECTED" for kind in entry["shape"]["relationships"].values())
+    return Size(entry["nodeCount"], entry["relationshipCount"] // (1 + twice), wanted.weight is not None)
+
+
+def read(
+    connection: Connection, guard: Guard, wanted: Selection, prefix: str, progress: Progress
+) -> tuple[nodes.NodeSet, Csr]:
+    entry = _describe(connection, wanted)
+    values = {"graph": wanted.gds_graph, "labels": list(wanted.labels) or ["*"], "weight": wanted.weight}
+
+    def fetch_nodes(clauses: str) -> Any:
+        # Relationship streams leave out isolated nodes; the degree stream has them all.
+        call = "CALL gds.degree.stream($graph, {nodeLabels: $labels}) YIELD nodeId WITH nodeId AS s, 0 AS t"
+        ids = connection.run(f"{call} {clauses} RETURN collect(s)", values, write=True)[0][0]
+        return None if len(ids) == rows.STREAM_CAP else nodes.integers(ids)
+
+    def fetch_rows(kind: str, clauses: str) -> rows.Rows | None:
+        shape = entry["shape"]["relationships"][kind]
+        stored = wanted.weight in shape["properties"]
+        call = "relationshipProperty.stream($graph, $weight, " if stored else "relationships.stream($graph, "
+        weight = "CASE WHEN NOT isNaN(propertyValue) THEN propertyValue END" if stored else "null"
+        query = (
+            f"CALL gds.graph.{call}[$type], {{concurrency: 1}}) "
+            f"YIELD sourceNodeId AS s, targetNodeId AS t{', propertyValue' if stored else ''} "
+            + ("WHERE s < t " if shape["direction"] == "UNDIRECTED" else "")  # these are stored twice
+            + f"{clauses} {rows.returning(weight if wanted.weight else None)}"
+        )
+        pairs, weights = connection.run(query, {**values, "type": kind}, write=True)[0]
+        return None if len(pairs) == rows.STREAM_CAP else rows.unpack(pairs, weights)
+
+    ids = np.concatenate(list(rows.in_shares(entry["nodeCount"], fetch_nodes)))
+    found = nodes.NodeSet(nodes.seek(guard, ids, wanted.key), wanted.key, prefix)
+    edges, about = rows.EdgeCollector(found, wanted), measure(connection, wanted).relationships
+    kinds = wanted.types or entry["shape"]["relationships"]
+    for kind in kinds:
+        for part in rows.in_shares(about // len(kinds), partial(fetch_rows, kind)):
+            edges.add(part)
+            progress(f"Projecting: {edges.count:,} of about {about:,} relationships")
+    return found, edges.build(wanted.weight is not None)

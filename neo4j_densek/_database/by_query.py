@@ -1,0 +1,128 @@
+"""Projection by a user's query, which runs in a read transaction as a subquery of ours."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import neo4j
+import numpy as np
+
+from .._budget import Progress
+from .._errors import InputError
+from .._graph.csr import Csr
+from .._graph.edges import check_aggregation
+from . import nodes, rows, schema
+from .connection import Connection, QueryError, ServerMemoryError
+from .cypher import id_of
+from .guard import Guard
+from .selection import Selection, Size
+
+_SHAPE = "It must return two nodes as `source` and `target`, and may return a number as `weight`."
+
+
+class _Query:
+    """A checked query. `head` runs it and gives rows of ids `s` and `t`, and maybe `weight`."""
+
+    def __init__(self, connection: Connection, wanted: Selection) -> None:
+        self._connection, self._parameters = connection, wanted.parameters
+        text = (wanted.query or "").strip().rstrip(";")
+        version = re.match(r"(?i)CYPHER(\s+\d+\b)?(\s+\w+\s*=\s*\w+)*\s", text)
+        options, text = (version[0], text[version.end() :]) if version else ("", text)
+        with _blaming_the_query():
+            columns, kind = connection.transact(
+                lambda tx: self._plan(tx, f"{options} EXPLAIN {text}"), write=False
+            )
+        if kind != "r":
+            raise InputError("The query writes to the database. A projection may only read.")
+        if odd := sorted({"source", "target"} - set(columns)):
+            raise InputError(f"The query does not return `{odd[0]}`, only {', '.join(columns)}. {_SHAPE}")
+        self.weight = "weight" if "weight" in columns else None
+        check_aggregation(wanted.aggregation, self.weight is not None)
+        ends = ", ".join(f"coalesce({_as_id(text, end)}, -1) AS {end[0]}" for end in ("source", "target"))
+        self.head = f"{options} CALL () {{\n{text}\n}} WITH {ends}{', weight' if self.weight else ''}"
+
+    def _plan(self, transaction: neo4j.Transaction, query: str) -> tuple[list[str], str | None]:
+        try:
+            result = transaction.run(query, self._parameters)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise InputError(f"A parameter cannot be sent to Neo4j: {error}") from None
+        return list(result.keys()), result.consume().query_type
+
+    def run(self, tail: str) -> Any:
+        with _blaming_the_query():
+            return self._connection.run(f"{self.head} {tail}", self._parameters)[0]
+
+    def fetch(self, clauses: str) -> rows.Rows | None:
+        pairs, weights = self.run(f"{clauses} {rows.returning(self.weight)}")
+        return None if len(pairs) == rows.STREAM_CAP else rows.unpack(pairs, weights)
+
+
+def _as_id(text: str, column: str) -> str:
+    """Cypher for the id of the node in a column. A bare integer could be any property, so it is
+    taken for an id only where the query visibly says so."""
+    if re.search(rf"(?i:\bid)\(\s*\w+\s*\)\s+(?i:AS)\s+{column}\b", text):
+        return column
+    if re.search(rf"(?i:\belementId)\(\s*\w+\s*\)\s+(?i:AS)\s+{column}\b", text):
+        return f"toInteger(split({column}, ':')[-1])"
+    # labels() is never evaluated: it makes the planner refuse a relationship, which has an id too.
+    return f"CASE WHEN {column} IS NULL THEN size(labels({column})) ELSE {id_of(column)} END"
+
+
+@contextmanager
+def _blaming_the_query() -> Iterator[None]:
+    try:
+        yield
+    except QueryError as error:
+        if error.code.endswith("AccessMode"):
+            raise InputError("The query writes to the database. A projection may only read.") from None
+        if ".ClientError." not in error.code:
+            raise
+        reason = re.split(r' "(?:CYPHER|EXPLAIN| )', error.said)[0]
+        raise InputError(f"The query failed: {reason[:400].rstrip('.')}. {_SHAPE}") from None
+
+
+def _size(connection: Connection, wanted: Selection, query: _Query) -> Size:
+    count = query.run("RETURN count(*)")[0]
+    labelled = schema.count_nodes(connection, wanted.labels)
+    return Size(labelled if wanted.labels else min(labelled, 2 * count), count, query.weight is not None)
+
+
+def measure(connection: Connection, wanted: Selection) -> Size:
+    return _size(connection, wanted, _Query(connection, wanted))
+
+
+def read(
+    connection: Connection,
+    guard: Guard,
+    wanted: Selection,
+    prefix: str,
+    admit: Callable[[Size], None],
+    progress: Progress,
+) -> tuple[nodes.NodeSet, Csr]:
+    """The nodes that the query returns, with any others that have the labels, and its edges."""
+    query = _Query(connection, wanted)
+    try:
+        whole = query.fetch(f"LIMIT {rows.STREAM_CAP}")
+    except ServerMemoryError:
+        whole = None
+    parts = [whole] if whole else []
+    if not whole:
+        size = _size(connection, wanted, query)
+        admit(size)
+        for part in rows.in_shares(size.relationships, query.fetch):
+            parts.append(part)
+            progress(f"Projecting: {sum(len(p.sources) for p in parts):,} of {size.relationships:,} rows")
+    del whole
+    batches: list[nodes.Batch] = []
+    if wanted.labels:
+        batches += nodes.scan(guard, wanted.labels, wanted.key, schema.count_nodes(connection, wanted.labels))
+    ends = np.empty(0, np.int64)
+    for part in parts:
+        ends = nodes.distinct(ends, part.sources, part.targets)
+    unseen = ends[(ends >= 0) & ~np.isin(ends, nodes.distinct(ends[:0], *(ids for ids, _ in batches)))]
+    found = nodes.NodeSet([*batches, *nodes.seek(guard, unseen, wanted.key)], wanted.key, prefix)
+    edges = rows.EdgeCollector(found, wanted, lambda source, target: "the row")
+    while parts:
+        edges.add(parts.pop())
+    return found, edges.build(query.weight is not None)

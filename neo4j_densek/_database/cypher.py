@@ -1,0 +1,25 @@
+"""The only ways that a name gets into the text of a query. Values always travel as parameters."""
+
+from collections.abc import Iterable
+
+from .._errors import InputError
+
+JOB_LABEL = "DensekJob"
+
+
+def quote(name: str) -> str:
+    """A label, type or property name. Backslashes are refused: `\\u0060` would end the quoting."""
+    if not name or "\\" in name or "\0" in name:
+        raise InputError(f"The name {name!r} is empty, or holds a backslash or a NUL. Use another.")
+    return "`" + name.replace("`", "``") + "`"
+
+
+def any_of(names: Iterable[str]) -> str:
+    """`:A|B` for a pattern, or nothing for no names."""
+    joined = "|".join(map(quote, names))
+    return f":{joined}" if joined else ""
+
+
+def id_of(variable: str) -> str:
+    """The integer id. `id()` is deprecated, but integers move several times faster than element ids."""
+    return f"id({variable})"

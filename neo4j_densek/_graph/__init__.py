@@ -1,0 +1,1 @@
+"""The Graph type, and building one from edges, files, scipy and networkx."""

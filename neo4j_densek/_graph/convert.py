@@ -1,0 +1,169 @@
+"""Turning rows, DataFrames, scipy arrays and networkx graphs into CSR arrays and ids."""
+
+from collections.abc import Iterable, Sequence
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._kernels import sparse
+from .._kernels.jit import Array
+from .._text import suggest
+from .csr import NO_WEIGHTS, Csr
+from .edges import build, checked_weights
+from .ids import as_column, number
+
+Column = str | int | None
+
+
+def column_index(wanted: str | int, names: Sequence[Any], width: int, role: str) -> int:
+    """The position from 0 of a column given by name, or by position from 1."""
+    texts = [str(name) for name in names]
+    if isinstance(wanted, str) and wanted in texts:
+        return texts.index(wanted)
+    if str(wanted).isascii() and str(wanted).isdigit():
+        if 1 <= int(wanted) <= width:
+            return int(wanted) - 1
+        raise InputError(f"There is no column {wanted} for the {role}: positions run from 1 to {width}.")
+    hint = suggest(str(wanted), texts) if texts else "There is no header, so give its position, from 1."
+    raise InputError(f"There is no column {wanted!r} for the {role}. {hint}")
+
+
+def end_columns(source: Column, target: Column, names: Sequence[Any], width: int) -> tuple[int, int]:
+    """The columns asked for; else those named source and target; else the first two."""
+    folded = [str(name).casefold() for name in names]
+    first, second = 0, 1
+    for a, b in (("source", "target"), ("src", "dst"), ("from", "to"), (":start_id", ":end_id")):
+        if a in folded and b in folded:
+            first, second = folded.index(a), folded.index(b)
+            break
+    first = column_index(first + 1 if source is None else source, names, width, "source")
+    second = column_index(second + 1 if target is None else target, names, width, "target")
+    if first == second:
+        raise InputError(f"The source and the target are both column {first + 1}. Name both of them.")
+    return first, second
+
+
+def edge_columns(edges: Any, source: Column, target: Column, weight: Any) -> tuple[Array, Array, Any]:
+    """Sources, targets and weights (or None) from whatever `Graph.from_edges` was given."""
+    names: list[Any] = []
+    if hasattr(edges, "columns"):
+        names = list(getattr(edges, "column_names", edges.columns))
+        width = len(names)
+
+        def take(i: int) -> Any:
+            column = edges[names[i]]
+            if hasattr(column, "isna") and column.isna().any():
+                return column.astype(object).where(column.notna(), None).to_numpy()
+            return np.asarray(column)
+    elif isinstance(edges, np.ndarray) and edges.ndim == 2:
+        width, take = edges.shape[1], edges.T.__getitem__
+    else:
+        rows, width = _rows(edges)
+
+        def take(i: int) -> Any:
+            return list(map(itemgetter(i), rows))
+
+    first, second = end_columns(source, target, names, width)
+    if weight is None and not names and width == 3 and source is None and target is None:
+        weight = 3
+    if isinstance(weight, str | int):
+        weight = take(column_index(weight, names, width, "weight"))
+    elif hasattr(weight, "to_numpy"):
+        weight = weight.to_numpy()
+    return _id_column(take(first)), _id_column(take(second)), weight
+
+
+def _rows(edges: Any) -> tuple[list[Any], int]:
+    try:
+        rows = list(edges)
+        widths = set(map(len, rows))
+    except TypeError:
+        rows, widths = [], {0}
+    if len(widths) > 1 or min(widths, default=2) < 2 or {str, bytes, dict, set} & set(map(type, rows)):
+        raise InputError("Edges must all be (source, target), or all be (source, target, weight).")
+    return rows, max(widths, default=3)
+
+
+def _id_column(values: Any) -> Array:
+    """Whole floats become integers: an array with weights in it holds its ids as floats."""
+    if isinstance(values, np.ndarray) and values.dtype.kind == "f":
+        whole = (np.abs(values) < 2**53) & (values == np.floor(values))
+        values = values.astype(np.int64) if whole.all() else values
+    return as_column(values)
+
+
+def from_columns(
+    sources: Array,
+    targets: Array,
+    weights: Any,
+    nodes: Iterable[Any],
+    default_weight: float | None,
+    aggregation: str | None,
+) -> tuple[Csr, Array]:
+    keys, (tails, heads, _) = number([sources, targets, as_column(nodes)])
+    if weights is not None:
+        if not hasattr(weights, "__len__") or len(weights) != len(sources):
+            raise InputError(
+                f"weight must name a column, or hold one weight for each of {len(sources)} rows."
+            )
+
+        def describe(row: int) -> str:
+            return "the edge from {!r} to {!r}".format(*keys[[tails[row], heads[row]]].tolist())
+
+        weights = checked_weights(weights, default_weight, describe, "drop such edges first")
+    return build(len(keys), tails, heads, weights, aggregation), keys
+
+
+def from_networkx(
+    graph: Any, weight: str | None, default_weight: float | None, aggregation: str | None
+) -> tuple[Csr, Array, Array]:
+    if not hasattr(graph, "is_multigraph"):
+        raise InputError(f"Expected a networkx graph, not {type(graph).__name__}.")
+    rows = list(graph.edges(data=weight) if weight else graph.edges())
+    sources, targets = (as_column(map(itemgetter(i), rows)) for i in (0, 1))
+    weights = list(map(itemgetter(2), rows)) if weight else None
+    if weight and rows and weights is not None and all(value is None for value in weights):
+        known = {str(key) for _, _, data in graph.edges(data=True) for key in data}
+        raise InputError(f"No edge has the attribute {weight!r}. {suggest(weight, known)}")
+    csr, keys = from_columns(sources, targets, weights, graph.nodes, default_weight, aggregation)
+    return csr, keys, number([as_column(graph.nodes)])[1][0]
+
+
+def from_matrix(matrix: Any, aggregation: str | None) -> Csr:
+    from scipy.sparse import csr_array, issparse
+
+    if not issparse(matrix) or matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        shape = getattr(matrix, "shape", "none")
+        raise InputError(
+            f"Expected a square scipy sparse array, not {type(matrix).__name__} of shape {shape}."
+        )
+    rows = csr_array(matrix)
+    if not rows.has_canonical_format:
+        rows = rows.copy()
+        rows.sum_duplicates()
+    csr = Csr(rows.indptr.astype(np.int64), rows.indices[: rows.nnz].astype(np.int32), NO_WEIGHTS)
+    data, boolean = rows.data[: rows.nnz], rows.dtype == bool
+    if not (data == 1).all():
+
+        def describe(entry: int) -> str:
+            return f"the entry ({csr.tails()[entry]}, {csr.indices[entry]})"
+
+        values = data.astype(np.float64) if boolean else data.copy()
+        csr = Csr(csr.indptr, csr.indices, checked_weights(values, None, describe, "remove such entries"))
+    if aggregation is None and not (boolean and csr.weighted) and sparse.is_simple(csr.arrays):
+        return csr
+    tails, heads, weights = csr.tails(), csr.indices, csr.values()
+    keep = weights > 0 if boolean else np.ones(len(heads), np.bool_)
+    if is_symmetric(rows):
+        keep &= tails < heads
+    plain = boolean and aggregation is None
+    return build(csr.n, tails[keep], heads[keep], None if plain else weights[keep], aggregation)
+
+
+def is_symmetric(rows: Any) -> bool:
+    """Up to rounding, so that a computed similarity matrix does not get its weights doubled."""
+    other = rows.T.tocsr()
+    same_shape = np.array_equal(rows.indptr, other.indptr) and np.array_equal(rows.indices, other.indices)
+    return same_shape and np.allclose(rows.data, other.data, rtol=1e-9, atol=0)

@@ -1,0 +1,119 @@
+"""From rows of (source, target, weight) to a simple graph. Every route ends here."""
+
+import numbers
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, ResourceError
+from .._kernels import sparse
+from .._kernels.jit import Array
+from .._text import suggest
+from .csr import NO_WEIGHTS, Csr, as_nodes
+
+AGGREGATIONS = ("sum", "min", "max", "count", "single")
+LARGEST_WEIGHT = 1e100  # leaves room to square and add weights
+Describe = Callable[[int], str]
+
+
+def checked_weights(
+    values: Any, default: float | None, describe: Describe, cure: str, signed: bool = False
+) -> Array:
+    """The values as float64. None is missing; `describe` names a row and `cure` says how to drop it."""
+    if default is not None and not (_is_number(default) and 0 <= default <= LARGEST_WEIGHT):
+        raise InputError(f"default_weight must be a number of at least 0, not {default!r}.")
+    if not (isinstance(values, np.ndarray) and values.dtype.kind in "iuf"):
+        values = _numbers(values, default, describe, cure)
+    weights = np.ascontiguousarray(values, np.float64)
+    least = -np.inf if signed else 0
+    if len(weights) and not (weights.min() >= least and weights.max() <= LARGEST_WEIGHT):
+        row = int(np.argmin((weights >= least) & (weights <= LARGEST_WEIGHT)))
+        value = weights[row]
+        fault = "negative" if value < 0 else "too large" if np.isfinite(value) else "not finite"
+        raise InputError(
+            f"The weight of {describe(row)} is {value:g}, which is {fault}. "
+            f"Weights lie between 0 and {LARGEST_WEIGHT:g}: {cure}."
+        )
+    return weights
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+
+
+def _numbers(values: Any, default: float | None, describe: Describe, cure: str) -> Array:
+    items = np.fromiter(values, object, len(values))
+    kinds = list(map(type, items))
+    for kind in sorted(set(kinds), key=kinds.index):
+        row = kinds.index(kind)
+        if items[row] is None:
+            if default is None:
+                raise InputError(f"The weight of {describe(row)} is missing. Set default_weight, or {cure}.")
+        elif not _is_number(items[row]):
+            raise InputError(
+                f"The weight of {describe(row)} is {items[row]!r}, which is not a number. "
+                f"Convert it, or {cure}."
+            )
+    if type(None) in kinds:
+        items[np.equal(items, np.array(None))] = default
+    try:
+        return items.astype(np.float64)
+    except OverflowError:
+        return np.clip(items, -1e308, 1e308).astype(np.float64)
+
+
+def check_aggregation(aggregation: str | None, weighted: bool) -> None:
+    if aggregation is not None and aggregation not in AGGREGATIONS:
+        raise InputError(f"Unknown aggregation {aggregation!r}. {suggest(str(aggregation), AGGREGATIONS)}")
+    if aggregation in ("sum", "min", "max") and not weighted:
+        raise InputError(f"The aggregation {aggregation!r} needs a weight. Name one, or use 'count'.")
+
+
+def build(n: int, sources: Array, targets: Array, weights: Array | None, aggregation: str | None) -> Csr:
+    """Drop loops and direction, and merge parallel rows. The result does not depend on row order."""
+    check_aggregation(aggregation, weights is not None)
+    if max(n, len(sources)) >= 2**31:
+        raise ResourceError("A graph may have at most 2,147,483,647 nodes and as many edges.")
+    keys = sparse.pack_pairs(as_nodes(sources), as_nodes(targets))
+    if weights is None or aggregation in ("count", "single"):
+        keys.sort()
+        keys = keys[np.searchsorted(keys, 0) :]
+        values = NO_WEIGHTS
+        if aggregation == "count":
+            starts = np.flatnonzero(_firsts(keys))
+            values = np.diff(starts, append=len(keys)).astype(np.float64)
+            keys = keys[starts]
+    else:
+        keys, values = _merge(keys, weights, aggregation or "sum")
+    if (values == 1).all():
+        values = NO_WEIGHTS
+    arcs = 2 * np.count_nonzero(_firsts(keys))
+    indptr, indices = np.zeros(n + 2, np.int64), np.empty(arcs, np.int32)
+    both = np.empty(arcs if len(values) else 0)
+    sparse.fill_rows(keys, values, indptr, indices, both)
+    return Csr(indptr[:-1], indices, both)
+
+
+def _firsts(keys: Array) -> Array:
+    first = np.ones(len(keys), np.bool_)
+    np.not_equal(keys[1:], keys[:-1], out=first[1:])
+    return first
+
+
+def _merge(keys: Array, weights: Array, aggregation: str) -> tuple[Array, Array]:
+    order = np.argsort(keys)
+    keys.sort()
+    loops = np.searchsorted(keys, 0)
+    keys, values = keys[loops:], weights[order[loops:]]
+    del order
+    first = _firsts(keys)
+    if first.all():
+        return keys, values
+    if aggregation == "sum":  # a float sum of three or more terms depends on their order
+        third = np.pad(keys[2:] == keys[:-2], 2)
+        crowded = np.flatnonzero(third[2:] | third[1:-1] | third[:-2])
+        values[crowded] = values[crowded][np.lexsort((values[crowded], keys[crowded]))]
+    combine = {"sum": np.add, "min": np.minimum, "max": np.maximum}[aggregation]
+    return keys[first], combine.reduceat(values, np.flatnonzero(first))

@@ -1,0 +1,154 @@
+"""The Graph type."""
+
+from __future__ import annotations
+
+import itertools
+import sys
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._kernels.jit import Array
+from .._text import suggest
+from . import convert
+from .csr import Csr, as_nodes
+
+
+class Graph:
+    """An immutable, undirected, simple graph.
+
+    Make one with `from_edges`, `from_scipy`, `from_networkx`, `read` or `Database.project`.
+    """
+
+    def __init__(self, csr: Csr, keys: Array, *, prefix: str = "", listed: Array | None = None) -> None:
+        self._csr = csr
+        self._keys = keys  # sorted; keys[v] names node v
+        self._prefix = prefix  # when set, an id is this text followed by the key
+        self._listed = listed  # the order of `ids`, when it is not the sorted one
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Any,
+        *,
+        source: str | int | None = None,
+        target: str | int | None = None,
+        weight: Any = None,
+        default_weight: float | None = None,
+        aggregation: str | None = None,
+        nodes: Iterable[Hashable] = (),
+    ) -> Graph:
+        """Build from (source, target) or (source, target, weight) rows, an array or a DataFrame.
+
+        In a DataFrame, `source`, `target` and `weight` pick columns by name or by position from 1,
+        and no column is a weight unless asked for. `weight` may also hold one weight per row.
+        `nodes` adds ids that have no edge. O(m log m).
+        """
+        columns = convert.edge_columns(edges, source, target, weight)
+        return cls(*convert.from_columns(*columns, nodes, default_weight, aggregation))
+
+    @classmethod
+    def from_scipy(cls, matrix: Any, *, aggregation: str | None = None) -> Graph:
+        """Build from a square sparse array. Its stored values are weights; ids are row numbers.
+
+        A symmetric array holds each edge twice. In any other, each entry is one relationship.
+        """
+        csr = convert.from_matrix(matrix, aggregation)
+        return cls(csr, np.arange(csr.n))
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        *,
+        weight: str | None = None,
+        default_weight: float | None = None,
+        aggregation: str | None = None,
+    ) -> Graph:
+        """Build from any networkx graph, keeping its node order. `weight` names an edge attribute."""
+        csr, keys, listed = convert.from_networkx(graph, weight, default_weight, aggregation)
+        return cls(csr, keys, listed=listed)
+
+    @cached_property
+    def ids(self) -> Array:
+        """The caller's id of each node, in the order of `scores` and `to_scipy`. Read-only."""
+        keys = self._as_listed(self._keys)
+        ids = np.array(self._format(keys), object) if self._prefix else keys.view()
+        ids.flags.writeable = False
+        return ids
+
+    @property
+    def node_count(self) -> int:
+        return self._csr.n
+
+    @property
+    def edge_count(self) -> int:
+        return self._csr.m
+
+    @property
+    def weighted(self) -> bool:
+        """False when every weight is 1."""
+        return self._csr.weighted
+
+    def to_scipy(self) -> Any:
+        """A new symmetric `scipy.sparse.csr_array` of the weights, aligned with `ids`."""
+        from scipy.sparse import csr_array
+
+        csr = self._csr if self._listed is None else self._csr.induced(self._listed)
+        indptr = csr.indptr.astype(np.int32) if len(csr.indices) < 2**31 else csr.indptr
+        return csr_array((csr.values(), csr.indices, indptr), shape=(csr.n, csr.n), copy=True)
+
+    def __repr__(self) -> str:
+        return f"Graph(node_count={self.node_count}, edge_count={self.edge_count}, weighted={self.weighted})"
+
+    def _as_listed(self, values: Array) -> Array:
+        return values if self._listed is None else values[self._listed]
+
+    def _format(self, keys: Array) -> list[Any]:
+        return list(map((self._prefix + "{}").format, keys.tolist())) if self._prefix else keys.tolist()
+
+    def _names(self, nodes: Array) -> list[Any]:
+        return self._format(self._keys[nodes])
+
+    def _find(self, ids: Iterable[Any]) -> Array:
+        """The sorted nodes with these ids. Text also finds a number, since a shell has only text."""
+        return as_nodes(sorted({self._find_one(value) for value in ids}))
+
+    def _find_one(self, value: Any) -> int:
+        text = str(value).removeprefix(self._prefix)
+        whole = int(text) if text.isascii() and text.removeprefix("-").isdigit() else None
+        if self._keys.dtype == object:
+            for key in (value, whole, text):
+                if isinstance(key, Hashable) and key in self._positions:
+                    return self._positions[key]
+        elif whole is not None and abs(whole) < 2**63 and str(value).startswith(self._prefix):
+            at = int(np.searchsorted(self._keys, whole))
+            if at < self.node_count and self._keys[at] == whole:
+                return at
+        hint = "Check the id, and that the node is part of the graph."
+        if self._prefix:
+            hint = "Give the element id of a projected node, or set node_key."
+        elif self._keys.dtype == object and 0 < self.node_count <= 20_000:
+            hint = suggest(text, map(str, self._keys))
+        raise InputError(f"include names {value!r}, which is not in the graph. {hint}")
+
+    @cached_property
+    def _positions(self) -> dict[Any, int]:
+        return dict(zip(self._keys.tolist(), itertools.count()))
+
+
+def as_graph(value: Any) -> Graph:
+    """A Graph from anything that the public functions accept."""
+    if isinstance(value, Graph):
+        return value
+    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(value):
+        return Graph.from_scipy(value)
+    if "networkx" in sys.modules and isinstance(value, sys.modules["networkx"].Graph):
+        return Graph.from_networkx(value)
+    raise InputError(
+        f"Expected a Graph, a scipy sparse array or a networkx graph, not {type(value).__name__}. "
+        "Use read() for a file and Graph.from_edges() for rows."
+    )

@@ -1,0 +1,81 @@
+"""Numbering the caller's ids. Nodes are numbered in sorted order, so row order never matters."""
+
+import contextlib
+import itertools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._kernels.jit import Array
+
+
+def as_column(values: Any) -> Array:
+    """A one-dimensional array of integers, or else of the objects as they are."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
+        return values
+    items = values.tolist() if isinstance(values, np.ndarray) else list(values)
+    if all(issubclass(kind, int | np.integer) and kind is not bool for kind in set(map(type, items))):
+        with contextlib.suppress(OverflowError):
+            return np.array(items, np.int64)
+    return np.fromiter(items, object, len(items))
+
+
+def number(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
+    """The distinct ids in order, and each column as int32 positions among them."""
+    if all(np.can_cast(column.dtype, np.int64) for column in columns):
+        return _number_integers(columns)
+    lists = [column.tolist() for column in columns]
+    try:
+        distinct = set(itertools.chain(*lists))
+    except TypeError as error:
+        raise InputError(f"A node id must be hashable, such as a number or a string ({error}).") from None
+    if None in distinct or any(isinstance(value, float) and value != value for value in distinct):
+        raise InputError("A node id is missing (None or NaN). Drop those rows first.")
+    ids = _sorted(distinct)
+    position = dict(zip(ids, itertools.count())).__getitem__
+    return as_column(ids), [np.fromiter(map(position, values), np.int32, len(values)) for values in lists]
+
+
+def _sorted(ids: set[Any]) -> list[Any]:
+    if not any(issubclass(kind, frozenset) for kind in set(map(type, ids))):  # their < is no order
+        with contextlib.suppress(TypeError):
+            return sorted(ids)
+    return sorted(ids, key=lambda value: (type(value).__name__, repr(value)))
+
+
+def _number_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
+    rows = sum(map(len, columns))
+    low = min((int(column.min()) for column in columns if len(column)), default=0)
+    high = max((int(column.max()) for column in columns if len(column)), default=0)
+    if low < 0 or high > 2 * rows + 1024:
+        ids, codes = np.unique(np.concatenate(columns).astype(np.int64, copy=False), return_inverse=True)
+        return ids, np.split(codes.astype(np.int32), np.cumsum([len(column) for column in columns[:-1]]))
+    present = np.zeros(high + 1, np.bool_)
+    for column in columns:
+        present[column] = True
+    if present.all():
+        return np.arange(high + 1), [np.ascontiguousarray(column, np.int32) for column in columns]
+    position = np.cumsum(present, dtype=np.int32) - np.int32(1)
+    return np.flatnonzero(present), [position[column] for column in columns]
+
+
+def number_keys(values: list[Any], key: str, name: Callable[[int], str]) -> tuple[Array, Array]:
+    """Number nodes by a property that must be unique. `name` names a row; {} is a missing value."""
+    kinds = list(map(type, values))
+    if odd := set(kinds) - {int, str}:
+        row = min(map(kinds.index, odd))
+        fault = "no value" if kinds[row] is dict else "neither a string nor an integer"
+        raise InputError(
+            f"The node {name(row)} has {fault} for node_key {key!r}. "
+            "Choose a property that identifies every projected node."
+        )
+    keys, (numbers,) = number([as_column(values)])
+    if len(keys) < len(values):
+        first, second = np.flatnonzero(numbers == np.argmax(np.bincount(numbers)))[:2]
+        raise InputError(
+            f"node_key {key!r} is not unique: the nodes {name(first)} and {name(second)} both have "
+            f"{values[first]!r}. Choose a unique property, or leave node_key out."
+        )
+    return keys, numbers

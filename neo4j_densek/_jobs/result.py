@@ -1,0 +1,67 @@
+"""What running a job returns."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from .._solve.result import Community, as_record
+from .._text import camel, in_bytes
+
+
+@dataclass(frozen=True)
+class Result:
+    """The communities of one run, densest first, with its counters. It iterates over them.
+
+    The last five counters are None unless `mode` is "write". Each counts what a read-back finds:
+    properties that were set, that already had their value, and that were cleared from former
+    members; and nodes that were deleted during the run.
+    """
+
+    mode: str
+    communities: list[Community]
+    node_count: int
+    edge_count: int
+    project_millis: int
+    compute_millis: int
+    write_millis: int | None = None
+    node_properties_written: int | None = None
+    node_properties_unchanged: int | None = None
+    node_properties_removed: int | None = None
+    nodes_skipped: int | None = None
+
+    def __iter__(self) -> Iterator[Community]:
+        return iter(self.communities)
+
+    def __len__(self) -> int:
+        return len(self.communities)
+
+    def __getitem__(self, index: int) -> Community:
+        return self.communities[index]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints. "stats" and "write" leave out each community's nodes."""
+        counters = {camel(field.name): getattr(self, field.name) for field in fields(self)[2:]}
+        with_nodes = self.mode not in ("stats", "write")
+        return {
+            **{name: value for name, value in counters.items() if value is not None},
+            "communities": [as_record(one, number, with_nodes) for number, one in enumerate(self)],
+        }
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a job would need. Counts are upper limits; `peak_bytes` is for the whole densek process."""
+
+    node_count: int
+    relationship_count: int
+    peak_bytes: int
+    available_bytes: int
+
+    @property
+    def fits(self) -> bool:
+        return self.peak_bytes <= self.available_bytes
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        counts = {camel(name): value for name, value in asdict(self).items()}
+        return {**counts, "requiredMemory": in_bytes(self.peak_bytes), "fits": self.fits}

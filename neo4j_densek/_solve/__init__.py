@@ -1,0 +1,1 @@
+"""From a problem to communities with proved bounds."""

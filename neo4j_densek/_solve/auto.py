@@ -1,0 +1,79 @@
+"""The `auto` portfolio: peel, bound, start from many places, swap, and stop once a bound is met."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._budget import Budget
+from .._graph.csr import NO_NODES
+from .._kernels.jit import Array
+from .._structure import connectivity
+from .._structure.problem import Problem
+from .._structure.study import Study
+from . import exact, starts, swaps
+from .proof import prove
+from .result import Found
+from .search import Search
+
+
+def solve(study: Study, problem: Problem, budget: Budget, exhaustive: bool, share: float) -> Found:
+    """The best set found. An exhaustive proof, or one for `max_gap`, gets `share` of the time left."""
+    search = Search.relaxed(study, problem, budget)
+    region = None
+    if not problem.connected:
+        _search_anywhere(search)
+    elif not (search.proved and study.csr.is_connected(search.nodes)):
+        if problem.low > 1 or len(problem.include):
+            region = connectivity.feasible_region(study.csr, problem)
+            if len(region) < study.csr.n:
+                study = study.part(region, budget.stop)
+                problem = replace(problem, include=study.include, high=min(problem.high, len(region)))
+        search = _search_connected(study, problem, budget)
+    if not search.over and (exhaustive or problem.max_gap is not None):
+        prove(search, budget.share(share), exhaustive)
+    return Found(search.nodes if region is None else region[search.nodes], search.weight, search.bound)
+
+
+def _search_anywhere(search: Search, waves: int = 8) -> list[Array]:
+    """Search without regard to connectivity. Returns the dense spots that it met."""
+    spots: list[Array] = []
+    # A clique would end the search before any cut is computed.
+    spots_first = not search.csr.weighted and search.problem.high <= search.study.peeling.core[0] / 2
+    if not search.over and not spots_first:
+        starts.from_layers(search)
+    if not search.over:
+        spots = starts.dense_spots(search)
+        starts.from_spots(search, spots)
+    if not search.over and spots_first:
+        starts.from_layers(search)
+    swaps.improve(search, spots, waves)
+    exact.finish_if_small(search)
+    return spots
+
+
+def _search_connected(study: Study, problem: Problem, budget: Budget) -> Search:
+    csr = study.csr
+    base = connectivity.join(csr, problem.include, problem.high) if len(problem.include) else NO_NODES
+    loose = Search.relaxed(study, problem, budget.share(0.6))
+    spots = _search_anywhere(loose, waves=3)
+    if loose.proved and csr.is_connected(loose.nodes):
+        return loose
+    search = Search(study, problem, budget)
+    search.cap(loose.ceilings)
+    search.cap(np.nextafter(loose.bound * search.sizes, np.inf))
+    search.offer(connectivity.expand(csr, base if len(base) else study.peeling.order[:1], problem.low))
+    _offer_best_part(search, loose.nodes)
+    for _, nodes in loose.starts:
+        search.offer(nodes)
+    if search.density < loose.density:
+        starts.from_links(search, loose.nodes, spots, base)
+        swaps.improve(search, [*spots, loose.nodes[:5000]])
+        exact.finish_if_small(search)
+    return search
+
+
+def _offer_best_part(search: Search, nodes: Array) -> None:
+    labels = search.csr.components(nodes)
+    sizes = np.bincount(labels)
+    densities = np.bincount(labels, search.csr.weight_into(nodes, nodes)) / sizes
+    search.offer(nodes[labels == np.argmax(np.where(sizes >= search.problem.low, densities, -1))])

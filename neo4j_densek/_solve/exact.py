@@ -1,0 +1,106 @@
+"""Proof by exhaustion: reduce one size to the nodes that can matter, then branch and bound."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._graph.csr import Csr, as_nodes, largest, mask_of
+from .._kernels import branch
+from .._kernels.jit import Array
+from .search import Search
+
+UNLIMITED = 2**62
+_BIT_ROWS = 16_384  # the most nodes whose rows are kept as bitsets
+
+
+@dataclass
+class Reduced:
+    """Every set of `size` nodes heavier than `beat` lies in `nodes` and holds the `forced` ones."""
+
+    search: Search
+    size: int
+    beat: float
+    nodes: Array
+    forced: Array  # a mask over `nodes`
+    least_degree: float
+
+    @cached_property
+    def csr(self) -> Csr:
+        return self.search.csr.induced(self.nodes)
+
+    @cached_property
+    def status(self) -> Array:
+        return np.where(self.forced, branch.CHOSEN, branch.CANDIDATE).astype(np.int8)
+
+    @cached_property
+    def _inputs(self) -> tuple[tuple[Array, Array, Array], Array]:
+        csr, rows = self.csr, np.zeros((0, 0), np.int64)
+        if csr.weighted:
+            order = np.lexsort((-csr.weights, csr.tails()))
+            return (csr.indptr, csr.indices[order], csr.weights[order]), rows
+        if csr.n <= _BIT_ROWS:
+            rows = np.zeros((csr.n, (csr.n + 63) // 64), np.int64)
+            np.bitwise_or.at(rows, (csr.tails(), csr.indices >> 6), np.int64(1) << (csr.indices & 63))
+        return csr.arrays, rows
+
+    def exhaust(self, status: Array, work: int, stop: Array) -> bool:
+        """Search every set that agrees with `status`, offer the best, and say if that finished."""
+        search = self.search
+        base = self.csr.weight_of(as_nodes(np.flatnonzero(status == branch.CHOSEN)))
+        rules = (self.size, search.problem.connected, self.beat, self.least_degree, search.csr.integral)
+        finished, best = branch.branch(*self._inputs, status, base, *rules, work, stop)
+        if len(best):
+            self.offer(best)
+        return finished
+
+    def offer(self, nodes: Array) -> None:
+        """Offer a feasible set, in the numbers of `csr`. From now on a set must beat it too."""
+        self.search.offer(self.nodes[nodes])
+        self.beat = max(self.beat, self.csr.weight_of(nodes))
+
+    def close(self) -> None:
+        """Record that no set beats `beat`."""
+        self.search.cap(self.beat, self.size)
+
+
+def reduce(search: Search, size: int, gap: float, stop: Array, deep: bool) -> Reduced:
+    """Drop and force nodes by degree and by level. If `deep`, first find the layers that help."""
+    study, csr = search.study, search.csr
+    peeling, include = study.peeling, study.include
+    beat = search.to_beat(size, gap)
+    if size == len(include):
+        return Reduced(search, size, beat, include, np.ones(size, np.bool_), 0.0)
+    need = (beat + 1 if csr.integral else beat) * (1 - 1e-11)
+    least_degree = need - study.ceilings(size - 1)[-1]  # the rest of the set is one node smaller
+    if deep and (floor := need - study.layers.envelope(size - 1)[-1] - csr.integral) > 0:
+        study.layers.descend(floor * (1 - 1e-6), stop)
+    nodes = peeling.order[len(include) : peeling.core_size(least_degree)]
+    loads = study.layers.loads()[nodes]
+    top = np.append(loads[largest(loads, size - len(include) + 1)], np.zeros(size + 1))
+    last, spare = top[size - len(include) - 1], top[size - len(include)]
+    slack = peeling.totals[len(include)] + top[: size - len(include)].sum() - need
+    keep = loads >= last - slack
+    forced = nodes[keep & (loads > spare + slack)]
+    nodes = np.concatenate([include, nodes[keep]])
+    forced = mask_of(np.concatenate([include, forced]), csr.n)[nodes]
+    return Reduced(search, size, beat, nodes, forced, float(least_degree))
+
+
+def finish_if_small(search: Search) -> None:
+    """A short branch and bound, for when little is left."""
+    stop = search.budget.stop
+    for attempt in range(1, 65):
+        size = search.loosest()
+        if size is None or search.over:
+            return
+        reduced = reduce(search, size, 0.0, stop, deep=False)
+        free = len(reduced.nodes) - reduced.forced.sum()
+        if free > 4000 or len(reduced.nodes) > _BIT_ROWS:
+            return
+        near_clique = not search.csr.weighted and size * (size - 1) / 2 - reduced.beat <= size / 4
+        if not reduced.exhaust(reduced.status, (100_000_000 if near_clique else 8_000_000) // attempt, stop):
+            return
+        reduced.close()

@@ -1,0 +1,122 @@
+"""The four questions: one set, several disjoint ones, one for each size, and every node's score."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._budget import Budget
+from .._errors import InfeasibleError
+from .._graph.csr import NO_NODES, Csr
+from .._kernels.jit import Array
+from .._structure import connectivity
+from .._structure.problem import Problem
+from .._structure.study import Study
+from . import auto
+from .result import Found
+from .search import proved_bound
+
+log = logging.getLogger("neo4j_densek")
+_GRACE = 0.05  # seconds past the time limit in which another round may still begin
+
+
+def _solve(study: Study, problem: Problem, method: str, budget: Budget, share: float = 1.0) -> Found:
+    _check_size(study.csr, problem)
+    problem = replace(
+        problem, high=min(problem.high, study.csr.n), low=max(problem.low, len(problem.include))
+    )
+    return auto.solve(study, problem, budget, method == "exact", share)
+
+
+def _check_size(csr: Csr, problem: Problem) -> None:
+    if csr.n == 0:
+        raise InfeasibleError("The graph has no nodes. Check what it was read or projected from.")
+    if problem.low > csr.n:
+        raise InfeasibleError(f"Asked for {problem.low:,} nodes, but the graph has {csr.n:,}. Ask for fewer.")
+    if len(problem.include) > problem.high:
+        raise InfeasibleError(
+            f"include names {len(problem.include):,} nodes, but at most {problem.high:,} are allowed. "
+            "Allow more nodes, or include fewer."
+        )
+
+
+def _study(csr: Csr, problem: Problem, budget: Budget) -> Study:
+    budget.progress("Peeling")
+    return Study.of(csr, budget.stop, problem.include)
+
+
+def densest(csr: Csr, problem: Problem, method: str, budget: Budget) -> Found:
+    return _solve(_study(csr, problem, budget), problem, method, budget)
+
+
+def profile(csr: Csr, problem: Problem, sizes: Sequence[int], method: str, budget: Budget) -> list[Found]:
+    """One answer for each size. They share one peeling and one decomposition."""
+    problems = {size: replace(problem, low=size, high=size) for size in sorted(set(sizes))}
+    for one in problems.values():
+        _check_size(csr, one)
+    study = _study(csr, problem, budget)
+    found = {
+        size: _solve(study, one, method, budget, 1 / (len(problems) - i))
+        for i, (size, one) in enumerate(problems.items())
+    }
+    return [found[size] for size in sizes]
+
+
+def spread_sizes(csr: Csr, problem: Problem, most: int = 1000) -> list[int]:
+    """About 20 feasible sizes, evenly spread on a logarithmic scale."""
+    _check_size(csr, problem)
+    low, high = max(problem.low, len(problem.include), 2), min(problem.high, csr.n)
+    if problem.connected and len(problem.include):
+        high = min(high, len(connectivity.expand(csr, problem.include[:1], csr.n)))
+        low = max(low, len(connectivity.join(csr, problem.include, high)))
+    elif problem.connected:
+        high = min(high, int(np.bincount(csr.components(csr.nodes)).max()))
+    high = high if problem.high <= csr.n else min(high, max(most, 10 * low))
+    return np.unique(np.rint(np.geomspace(min(low, high), high, 20)).astype(int)).tolist()
+
+
+def communities(csr: Csr, problem: Problem, count: int, method: str, budget: Budget) -> list[Found]:
+    """Take the best set, remove it and repeat. Only the first set holds `include`, and it stays first."""
+    if csr.n == 0 and problem.low == 1:
+        return []
+    study, left, pinned = _study(csr, problem, budget), csr.nodes, int(len(problem.include) > 0)
+    rounds: list[Found] = []
+    while True:
+        try:
+            found = _solve(study, problem, method, budget, 1 / (count - len(rounds)))
+        except InfeasibleError:
+            if not rounds:
+                raise
+            break
+        if found.weight == 0:
+            break
+        rounds.append(found._replace(nodes=left[found.nodes]))
+        if len(rounds) == count or len(found.nodes) == len(left):
+            break
+        if budget.left < -_GRACE:
+            log.warning("The time limit ended the search after %d of %d communities.", len(rounds), count)
+            break
+        rest = study.csr.complement(found.nodes)
+        study = Study(study.peeling.restricted(study.csr.induced(rest), rest, budget.stop))
+        left, problem = left[rest], replace(problem, include=NO_NODES)
+    return rounds[:pinned] + _densest_first(rounds[pinned:], csr.integral)
+
+
+def _densest_first(rounds: list[Found], exact: bool) -> list[Found]:
+    """Sort by density. A set that moves up takes the bound of a round that had at least its graph."""
+    order = sorted(range(len(rounds)), key=lambda i: -rounds[i].density)
+    earliest = np.minimum.accumulate(order[::-1])[::-1]
+    return [
+        rounds[i]._replace(bound=proved_bound(rounds[i].density, rounds[j].bound, exact))
+        if i != j
+        else rounds[i]
+        for i, j in zip(order, earliest, strict=True)
+    ]
+
+
+def scores(csr: Csr, budget: Budget) -> Array:
+    budget.progress("Scoring")
+    layers = Study.of(csr, budget.stop).layers
+    layers.descend(0.0, budget.stop)
+    return layers.loads()

@@ -1,0 +1,1 @@
+"""What every method builds on: the peeling order, the decomposition and connectivity."""

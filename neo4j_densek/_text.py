@@ -1,0 +1,42 @@
+"""Wording shared by error messages."""
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or else a few of them."""
+    names = sorted(known)
+    folded = {other.casefold(): other for other in names}
+    if near := difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.55):
+        return f"Did you mean {folded[near[0]]!r}?"
+    if not names:
+        return "There are none."
+    return "Choose from " + ", ".join(map(repr, names[:12])) + (", ..." if len(names) > 12 else ".")
+
+
+def printable(text: object) -> str:
+    """Escape control characters, so that text can neither steer a terminal nor forge a log line."""
+    return _CONTROL.sub(lambda match: ascii(match.group())[1:-1], str(text))
+
+
+def camel(name: str) -> str:
+    """min_size → minSize."""
+    return re.sub("_([a-z])", lambda match: match.group(1).upper(), name)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def in_bytes(count: int) -> str:
+    return f"{count / 2**30:.1f} GiB" if count >= 2**30 else f"{count / 2**20:.0f} MiB"
+
+
+def respell(message: str, spellings: Mapping[str, str]) -> str:
+    """Spell the keys in a message as one door does. Quoted text and paths are the user's, and stay."""
+    pattern = r"(?<!\w)'[^']*'|(?<![\w/.-])[a-z_]+(?![\w/]|\.\w)"
+    return re.sub(pattern, lambda match: spellings.get(match[0], match[0]), message)

@@ -66,8 +66,8 @@ def read(
             + ("WHERE s < t " if shape["direction"] == "UNDIRECTED" else "")  # these are stored twice
             + f"{clauses} {rows.returning(weight if wanted.weight else None)}"
         )
-        pairs, weights = connection.run(query, {**values, "type": kind}, write=True)[0]
-        return None if len(pairs) == rows.STREAM_CAP else rows.unpack(pairs, weights)
+        pairs, *weights = connection.run(query, {**values, "type": kind}, write=True)[0]
+        return None if len(pairs) == rows.STREAM_CAP else rows.unpack(pairs, *weights)
 
     ids = np.concatenate(list(rows.in_shares(entry["nodeCount"], fetch_nodes)))
     found = nodes.NodeSet(nodes.seek(guard, ids, wanted.key), wanted.key, prefix)

@@ -46,14 +46,14 @@ def read_edges(
         )
         values = {"low": low, "high": high, "ways": part.ways, "rest": part.rest}
         try:
-            pairs, weights = connection.run(query, values if solid else {**values, "ids": part.ids.tolist()})[
-                0
-            ]
+            pairs, *weights = connection.run(
+                query, values if solid else {**values, "ids": part.ids.tolist()}
+            )[0]
         except ServerMemoryError:
             if part.ways > 2**12:
                 raise
             return part.halves()
-        return part.halves() if len(pairs) == CAP else rows.unpack(pairs, weights)
+        return part.halves() if len(pairs) == CAP else rows.unpack(pairs, *weights)
 
     def describe(source: int, target: int) -> str:
         good = (

@@ -54,8 +54,8 @@ class _Query:
             return self._connection.run(f"{self.head} {tail}", self._parameters)[0]
 
     def fetch(self, clauses: str) -> rows.Rows | None:
-        pairs, weights = self.run(f"{clauses} {rows.returning(self.weight)}")
-        return None if len(pairs) == rows.STREAM_CAP else rows.unpack(pairs, weights)
+        pairs, *weights = self.run(f"{clauses} {rows.returning(self.weight)}")
+        return None if len(pairs) == rows.STREAM_CAP else rows.unpack(pairs, *weights)
 
 
 def _as_id(text: str, column: str) -> str:

@@ -55,9 +55,7 @@ class Connection:
                 telemetry_disabled=True,
             )
         except (exceptions.DriverError, ValueError, TypeError):
-            raise InputError(
-                f"{login.uri!r} is not a Neo4j URI. Use one like bolt://localhost:7687 or neo4j+s://host."
-            ) from None
+            raise InputError(f"The driver refuses {login.uri!r}. Check its host and port.") from None
         return cls(driver, login.database, login.uri)
 
     def session(self, write: bool) -> neo4j.Session:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,8 @@ def find_login(
         raise InputError(
             "The URI holds a user or a password. Move them to NEO4J_USERNAME and NEO4J_PASSWORD."
         )
+    if not re.fullmatch(r"(bolt|neo4j)(\+s|\+ssc)?://[^\s/]+/?(\?\S*)?", uri):
+        raise InputError(f"{uri!r} is not a Neo4j URI. Use one like bolt://localhost:7687 or neo4j+s://host.")
     if auth is None or (isinstance(auth, tuple | list) and len(auth) == 2):
         user, password = auth or (None, None)
         user = user or values.get("NEO4J_USERNAME") or values.get("NEO4J_USER") or "neo4j"

@@ -27,7 +27,9 @@ def distinct(*columns: Array) -> Array:
 
 def _returning(key: str | None) -> str:
     # collect() drops nulls, which would misalign the lists, so a missing value becomes a map.
-    return f"RETURN collect({id_of('n')}), " + (f"collect(coalesce(n.{quote(key)}, {{}}))" if key else "[]")
+    return f"RETURN collect({id_of('n')}), " + (
+        f"collect(coalesce(n.{quote(key)}, {{}}))" if key else "collect(null)"
+    )
 
 
 def scan(guard: Guard, labels: Sequence[str], key: str | None, about: int) -> Iterator[Batch]:

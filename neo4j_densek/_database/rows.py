@@ -37,10 +37,10 @@ def returning(weight: str | None) -> str:
     fits = f"s < {PACKS_BELOW - 1} AND t < {PACKS_BELOW - 1}"
     pairs = f"collect(CASE WHEN {fits} THEN (s + 1) * {PACKS_BELOW} + t + 1 ELSE [s, t] END)"
     # collect() drops nulls, which would misalign the lists, so a missing weight becomes a map.
-    return f"RETURN {pairs}, " + (f"collect(coalesce({weight}, {{}}))" if weight else "null")
+    return f"RETURN {pairs}" + (f", collect(coalesce({weight}, {{}}))" if weight else "")
 
 
-def unpack(pairs: list[Any], weights: list[Any] | None) -> Rows:
+def unpack(pairs: list[Any], weights: list[Any] | None = None) -> Rows:
     try:
         packed = integers(pairs)
         return Rows(packed // PACKS_BELOW - 1, packed % PACKS_BELOW - 1, weight_column(weights))
@@ -49,7 +49,7 @@ def unpack(pairs: list[Any], weights: list[Any] | None) -> Rows:
         wide = np.fromiter(map(type, pairs), object, len(pairs)) == np.array(list)
         ends = np.empty((len(pairs), 2), np.int64)
         ends[wide] = items[wide].tolist()
-        ends[~wide] = np.stack(unpack(items[~wide].tolist(), None)[:2], axis=1)
+        ends[~wide] = np.stack(unpack(items[~wide].tolist())[:2], axis=1)
         return Rows(ends[:, 0], ends[:, 1], weight_column(weights))
 
 

@@ -15,9 +15,15 @@ NO_WEIGHTS = np.empty(0, np.float64)
 TOLERANCE = 1e-12  # how near a bound counts as meeting it, when sums are not exact
 
 
+def owned(values: Any, dtype: type) -> Array:
+    """A contiguous, writable array. For any other kind, numba would compile each kernel again."""
+    array: Array = np.ascontiguousarray(values, dtype)
+    return array if array.flags.writeable else array.copy()
+
+
 def as_nodes(values: Any) -> Array:
     """Node numbers in the one type that kernels take."""
-    return np.ascontiguousarray(values, np.int32)
+    return owned(values, np.int32)
 
 
 def mask_of(nodes: Array, n: int) -> Array:
@@ -32,7 +38,8 @@ def largest(values: Array, count: int) -> Array:
         return NO_NODES
     if count >= len(values):
         return as_nodes(np.argsort(-values, kind="stable"))
-    least = np.sort(values)[len(values) - count]  # with many ties, this beats np.partition
+    sample = np.sort(values[:: max(1, len(values) // max(count, 4096))])  # with ties, np.partition is slow
+    least = np.sort(values[values >= sample[-count]])[-count]
     above = np.flatnonzero(values > least)
     chosen = np.concatenate([above, np.flatnonzero(values == least)[: count - len(above)]])
     return as_nodes(chosen[np.argsort(-values[chosen], kind="stable")])
@@ -76,11 +83,13 @@ class Csr:
 
     def induced(self, nodes: Array) -> Csr:
         """The subgraph in which node i is nodes[i]."""
-        local = np.full(self.n, -1, np.int32)
+        local, member = np.empty(self.n, np.int32), mask_of(nodes, self.n)
         local[nodes] = np.arange(len(nodes), dtype=np.int32)
-        indptr = sparse.induced_degrees(self.arrays, nodes, local >= 0)
+        indptr = sparse.induced_degrees(self.arrays, nodes, member)
         out = Csr(indptr, np.empty(indptr[-1], np.int32), np.empty(indptr[-1] if self.weighted else 0))
-        sparse.fill_induced(self.arrays, nodes, local, bool((nodes[1:] > nodes[:-1]).all()), out.arrays)
+        sparse.fill_induced(
+            self.arrays, nodes, member, local, bool((nodes[1:] > nodes[:-1]).all()), out.arrays
+        )
         return out
 
     def weight_into(self, nodes: Array, others: Array) -> Array:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, ResourceError
-from .._kernels import sparse
+from .._kernels import pairs
 from .._kernels.jit import Array
 from .._text import suggest
-from .csr import NO_WEIGHTS, Csr, as_nodes
+from .csr import NO_WEIGHTS, Csr, as_nodes, owned
 
 AGGREGATIONS = ("sum", "min", "max", "count", "single")
 LARGEST_WEIGHT = 1e100  # leaves room to square and add weights
@@ -76,23 +76,23 @@ def build(n: int, sources: Array, targets: Array, weights: Array | None, aggrega
     check_aggregation(aggregation, weights is not None)
     if max(n, len(sources)) >= 2**31:
         raise ResourceError("A graph may have at most 2,147,483,647 nodes and as many edges.")
-    keys = sparse.pack_pairs(as_nodes(sources), as_nodes(targets))
-    if weights is None or aggregation in ("count", "single"):
-        keys.sort()
-        keys = keys[np.searchsorted(keys, 0) :]
-        values = NO_WEIGHTS
-        if aggregation == "count":
-            starts = np.flatnonzero(_firsts(keys))
-            values = np.diff(starts, append=len(keys)).astype(np.float64)
-            keys = keys[starts]
-    else:
-        keys, values = _merge(keys, weights, aggregation or "sum")
+    carried = NO_WEIGHTS if weights is None or aggregation in ("count", "single") else weights
+    keys, values = np.empty(len(sources), np.int64), np.empty(len(carried))
+    count = pairs.sort_pairs(
+        n, as_nodes(sources), as_nodes(targets), owned(carried, np.float64), keys, values
+    )
+    keys, values = keys[:count], values[:count]
+    if aggregation == "count":
+        starts = np.flatnonzero(_firsts(keys))
+        keys, values = keys[starts], np.diff(starts, append=len(keys)).astype(np.float64)
+    elif len(values):
+        keys, values = _merge(keys, values, aggregation or "sum")
     if (values == 1).all():
         values = NO_WEIGHTS
     arcs = 2 * np.count_nonzero(_firsts(keys))
     indptr, indices = np.zeros(n + 2, np.int64), np.empty(arcs, np.int32)
     both = np.empty(arcs if len(values) else 0)
-    sparse.fill_rows(keys, values, indptr, indices, both)
+    pairs.fill_rows(keys, values, indptr, indices, both)
     return Csr(indptr[:-1], indices, both)
 
 
@@ -102,16 +102,12 @@ def _firsts(keys: Array) -> Array:
     return first
 
 
-def _merge(keys: Array, weights: Array, aggregation: str) -> tuple[Array, Array]:
-    order = np.argsort(keys)
-    keys.sort()
-    loops = np.searchsorted(keys, 0)
-    keys, values = keys[loops:], weights[order[loops:]]
-    del order
+def _merge(keys: Array, values: Array, aggregation: str) -> tuple[Array, Array]:
     first = _firsts(keys)
     if first.all():
         return keys, values
-    if aggregation == "sum":  # a float sum of three or more terms depends on their order
+    # A sum of three or more terms depends on their order, unless it is exact.
+    if aggregation == "sum" and (values.sum() >= 2**53 or (values != np.floor(values)).any()):
         third = np.pad(keys[2:] == keys[:-2], 2)
         crowded = np.flatnonzero(third[2:] | third[1:-1] | third[:-2])
         values[crowded] = values[crowded][np.lexsort((values[crowded], keys[crowded]))]

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
+from .._kernels import pairs
 from .._kernels.jit import Array
+from .csr import as_nodes
 
 
 def as_column(values: Any) -> Array:
@@ -49,16 +51,35 @@ def _number_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
     rows = sum(map(len, columns))
     low = min((int(column.min()) for column in columns if len(column)), default=0)
     high = max((int(column.max()) for column in columns if len(column)), default=0)
-    if low < 0 or high > 2 * rows + 1024:
-        ids, codes = np.unique(np.concatenate(columns).astype(np.int64, copy=False), return_inverse=True)
-        return ids, np.split(codes.astype(np.int32), np.cumsum([len(column) for column in columns[:-1]]))
-    present = np.zeros(high + 1, np.bool_)
+    if low < 0 or high > 4 * rows + 1024:
+        return _number_by_hashing(columns)
+    bits = np.zeros(high // 64 + 1, np.int64)
     for column in columns:
-        present[column] = True
-    if present.all():
-        return np.arange(high + 1), [np.ascontiguousarray(column, np.int32) for column in columns]
-    position = np.cumsum(present, dtype=np.int32) - np.int32(1)
-    return np.flatnonzero(present), [position[column] for column in columns]
+        for block in _blocks(column):
+            pairs.mark(column[block].astype(np.int64), bits)
+    ids = np.flatnonzero(np.unpackbits(bits.astype("<i8").view(np.uint8), bitorder="little"))
+    if len(ids) == high + 1:
+        return ids, [as_nodes(column) for column in columns]
+    before = as_nodes(np.searchsorted(ids, 64 * np.arange(len(bits))))
+    codes = [np.empty(len(column), np.int32) for column in columns]
+    for column, out in zip(columns, codes, strict=True):
+        for block in _blocks(column):
+            pairs.look_up(column[block].astype(np.int64), bits, before, out[block])
+    return ids, codes
+
+
+def _number_by_hashing(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
+    import pyarrow as pa
+
+    coded = pa.chunked_array([column.astype(np.int64, copy=False) for column in columns]).dictionary_encode()
+    ids, position = np.unique(coded.chunks[-1].dictionary.to_numpy(), return_inverse=True)
+    codes = as_nodes(position)[np.concatenate([chunk.indices.to_numpy() for chunk in coded.chunks])]
+    return ids, np.split(codes, np.cumsum([len(column) for column in columns[:-1]], dtype=np.int64))
+
+
+def _blocks(column: Array) -> list[slice]:
+    """Pieces small enough to convert in the cache."""
+    return [slice(at, at + 2**16) for at in range(0, len(column), 2**16)]
 
 
 def number_keys(values: list[Any], key: str, name: Callable[[int], str]) -> tuple[Array, Array]:

@@ -1,11 +1,12 @@
 """Branch and bound for the heaviest set of exactly k nodes.
 
 A subproblem has chosen nodes and candidates, of which r are to be taken and q left. With a(v) the
-weight from a candidate to the chosen, three bounds prune it and its candidates:
+weight from a candidate to the chosen, four bounds prune it and its candidates:
 
 - taking: each taken node brings a(v) and half of its r − 1 heaviest edges to candidates;
 - leaving: each left node costs a(v) and its edges, less half of its q − 1 heaviest;
-- colouring (unweighted): the j-th node taken from an independent set misses j − 1 edges.
+- colouring (unweighted): the j-th node taken from an independent set misses j − 1 edges;
+- load: each taken node brings a(v) and its part of any split of the edges among candidates.
 
 Sums are made afresh for each subproblem, from bit rows or weighted rows, so rounding cannot drift.
 """
@@ -16,6 +17,7 @@ from .jit import Array, inline, kernel, lowest_bit, popcount, stopped, weight_at
 from .sparse import Arrays
 
 OUT, CANDIDATE, CHOSEN = 0, 1, 2
+Edges = tuple[Array, Array, Array]  # both ends, the weight, and the part of it that the first end holds
 
 
 @inline
@@ -105,6 +107,26 @@ def _colour(rows: Array, masks: Array, seat: Array, attached: Array, values: Arr
 
 
 @inline
+def _level(edges: Edges, status: Array, seat: Array, attached: Array, load: Array, count: int) -> None:
+    """Fill `load` after evening it out along each edge once. Any split is valid, so none is undone."""
+    ends, weights, held = edges
+    for again in range(2):
+        for i in range(count):
+            load[i] = attached[i]
+        for e in range(len(held)):
+            if status[ends[e, 0]] == CANDIDATE and status[ends[e, 1]] == CANDIDATE:
+                load[seat[ends[e, 0]]] += held[e]
+                load[seat[ends[e, 1]]] += weights[e] - held[e]
+        for e in range(0 if again else len(held)):
+            if status[ends[e, 0]] == CANDIDATE and status[ends[e, 1]] == CANDIDATE:
+                i, j = seat[ends[e, 0]], seat[ends[e, 1]]
+                moved = min(weights[e], max(0.0, held[e] + 0.75 * (load[j] - load[i]))) - held[e]
+                held[e] = min(weights[e], max(0.0, held[e] + moved))
+                load[i] += moved
+                load[j] -= moved
+
+
+@inline
 def _reach(g: Arrays, status: Array, chosen: Array, r: int, hops: Array, queue: Array) -> bool:
     """Set hops[v] to the fewest candidates on a path from chosen[0] to v, up to r.
 
@@ -145,12 +167,13 @@ def _withdraw(pool: Array, count: int, i: int, status: Array, masks: Array) -> i
 
 @kernel
 def branch(
-    g: Arrays, rows: Array, initial: Array, base: float, k: int, connected: bool, beat: float,
+    g: Arrays, rows: Array, edges: Edges, initial: Array, base: float, k: int, connected: bool, beat: float,
     least_degree: float, integral: bool, work: int, stop: Array,
 ) -> tuple[bool, Array]:  # fmt: skip
     """Whether the search finished, and the heaviest set found that weighs more than `beat`.
 
     Rows of `g` are sorted by falling weight. `rows` holds them as int64 bitsets, or is empty.
+    `edges` is empty unless the load bound is wanted.
     `initial` is each node's status, and `base` the weight among the chosen. Every candidate in a
     set that beats `beat` is known to have at least `least_degree` inside it.
     """
@@ -158,9 +181,9 @@ def branch(
     status, masks = np.zeros(n, np.int8), np.zeros((5, (n + 63) // 64), np.int64)
     pool, seat, hops = np.zeros(n, np.int32), np.zeros(n, np.int32), np.zeros(n, np.int32)
     chosen, best, queue = np.zeros(n, np.int32), np.zeros(k, np.int32), np.zeros(n + 1, np.int32)
-    saved, weight, table = np.zeros(n + 1, np.int64), np.zeros(n + 1), np.zeros((7, n))
+    saved, weight, table = np.zeros(n + 1, np.int64), np.zeros(n + 1), np.zeros((8, n))
     attached, degree, taking, leaving = table[0], table[1], table[2], table[3]
-    values, other, spare = table[4], table[5], table[6]
+    values, other, spare, load = table[4], table[5], table[6], table[7]
     count = size = found = 0
     for v in range(n):
         _set(status, masks, v, initial[v])
@@ -215,11 +238,23 @@ def branch(
                 if coloured + least <= bound and not connected and least == size:
                     pick = seat[last]  # hunting a clique: leaving this node out removes a colour
                 bound = min(bound, coloured + least)
+            loaded = previous = np.inf
+            while bound >= need and len(edges[2]) and not stopped(stop):
+                _level(edges, status, seat, attached, load, count)
+                work -= 3 * len(edges[2]) + 8 * count
+                top, least = _top_sum(load, count, r, spare)
+                top += 1e-15 * count * (top + weight[size])
+                bound, loaded = min(bound, weight[size] + top), weight[size] + top - least
+                if previous - top <= 0.03 * (weight[size] + top - need):
+                    break
+                previous = top
             alive = bound >= need and pick >= 0
             if alive:
                 before = count
                 for i in range(count - 1, -1, -1):
-                    with_it = min(others + values[i] + margin * total, coloured + attached[i])
+                    with_it = min(
+                        others + values[i] + margin * total, coloured + attached[i], loaded + load[i]
+                    )
                     if with_it < need or attached[i] + taking[i] < least_degree:
                         count = _withdraw(pool, count, i, status, masks)
                 if count == before:

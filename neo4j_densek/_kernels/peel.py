@@ -1,6 +1,6 @@
 """Remove the lightest node, again and again: O(m) with buckets, O(m log n) with weights.
 
-Both kernels fill `order` and `load` from the back, so order[:s] is what is left at size s and
+The kernels fill `order` and `load` from the back, so order[:s] is what is left at size s and
 load[i] is the weight from order[i] to order[:i]. The nodes already in order[:kept] are never
 removed. When stopped, the rest are listed as they stand, and their loads are only upper bounds.
 """
@@ -53,6 +53,55 @@ def peel_unweighted(g: Arrays, kept: int, order: Array, load: Array, state: Arra
                 state[other, 1] = at
                 state[u, 0], state[u, 1] = d - 1, last
                 end[d] = last
+
+
+@kernel
+def peel_shells(g: Arrays, order: Array, load: Array, degree: Array, stop: Array) -> None:
+    """Peel an unweighted graph one core at a time, in no particular order within a shell.
+
+    Each load is its node's core number. An edge costs one byte read at random, where buckets take
+    four words: `degree` comes in as the degrees, and hands its lowest byte to a smaller array.
+    """
+    indptr, indices, _ = g
+    left, units = np.empty(len(order), np.int32), np.empty(len(order), np.uint8)
+    for v in range(len(order)):
+        left[v], units[v], degree[v] = v, degree[v] & 255, degree[v] & ~255
+    count = head = tail = len(order)  # order[tail:head] is queued
+    level = 0
+    while count:
+        before, count, least = count, 0, 2**31
+        for v in left[:before]:
+            now = degree[v] + units[v]
+            if now == level or (now > level and stopped(stop)):
+                tail -= 1
+                order[tail] = v
+            elif now > level:
+                left[count], least = v, min(least, now)
+                count += 1
+        if head == tail:
+            level = least
+            continue
+        while head > tail:
+            head -= 1
+            v = order[head]
+            if stopped(stop):
+                load[head] = max(level, degree[v] + units[v])
+                continue
+            load[head] = level
+            if head - 24 >= tail:
+                prefetch(indptr, order[head - 24])
+                prefetch(indices, indptr[order[head - 12]])
+                prefetch(indices, indptr[order[head - 12]] + 15)
+            for e in range(indptr[v], indptr[v + 1]):
+                u = np.uint32(indices[e])
+                byte = (np.int64(units[u]) - 1) & 255
+                units[u] = byte
+                if byte == 255:
+                    degree[u] -= 256
+                if byte == level & 255 and degree[u] == level & ~255:
+                    tail -= 1
+                    order[tail] = u
+        level += 1
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Building and slicing symmetric CSR arrays.
+"""Slicing, weighing and walking symmetric CSR arrays.
 
 A graph `g` is (indptr int64[n+1], indices int32[2m], weights float64[2m] or empty), with sorted
 rows, no loops and no repeats. Node lists are int32.
@@ -9,39 +9,6 @@ import numpy as np
 from .jit import Array, kernel, prefetch, weight_at
 
 Arrays = tuple[Array, Array, Array]
-
-
-@kernel
-def pack_pairs(sources: Array, targets: Array) -> Array:
-    """low << 32 | high for each row, so that sorting groups parallel rows. A loop gives −1."""
-    keys = np.empty(len(sources), np.int64)
-    for i in range(len(keys)):
-        u, v = np.int64(sources[i]), np.int64(targets[i])
-        keys[i] = -1 if u == v else min(u, v) << 32 | max(u, v)
-    return keys
-
-
-@kernel
-def fill_rows(keys: Array, values: Array, indptr: Array, indices: Array, weights: Array) -> None:
-    """Write both directions of each sorted pair, skipping repeats. `indptr` is zeros, n+2 long."""
-    last = len(keys) - 1
-    for i in range(len(keys)):
-        prefetch(indptr, (keys[min(i + 32, last)] & 0xFFFFFFFF) + 2)
-        if i == 0 or keys[i] != keys[i - 1]:
-            indptr[(keys[i] >> 32) + 2] += 1
-            indptr[(keys[i] & 0xFFFFFFFF) + 2] += 1
-    for v in range(2, len(indptr)):
-        indptr[v] += indptr[v - 1]
-    for i in range(len(keys)):
-        prefetch(indptr, (keys[min(i + 48, last)] & 0xFFFFFFFF) + 1)
-        prefetch(indices, indptr[(keys[min(i + 24, last)] & 0xFFFFFFFF) + 1])
-        if i == 0 or keys[i] != keys[i - 1]:
-            u, v = keys[i] >> 32, keys[i] & 0xFFFFFFFF
-            a, b = indptr[u + 1], indptr[v + 1]
-            indices[a], indices[b] = v, u
-            indptr[u + 1], indptr[v + 1] = a + 1, b + 1
-            if len(values):
-                weights[a] = weights[b] = values[i]
 
 
 @kernel
@@ -69,23 +36,21 @@ def induced_degrees(g: Arrays, nodes: Array, member: Array) -> Array:
     for i, v in enumerate(nodes):
         degree = 0
         for e in range(indptr[v], indptr[v + 1]):
-            degree += member[indices[e]]
+            degree += member[np.uint32(indices[e])]
         out[i + 1] = out[i] + degree
     return out
 
 
 @kernel
-def fill_induced(g: Arrays, nodes: Array, local: Array, ascending: bool, out: Arrays) -> None:
+def fill_induced(g: Arrays, nodes: Array, member: Array, local: Array, ascending: bool, out: Arrays) -> None:
     """Copy the edges among `nodes`. Unless they ascend, transposing is what sorts the rows."""
     indptr, indices, weights = g
     starts, out_indices, out_weights = out
     cursor = starts.copy()
-    last = len(indices) - 1
     for i, v in enumerate(nodes):
         for e in range(indptr[v], indptr[v + 1]):
-            prefetch(local, indices[min(e + 16, last)])
-            j = local[indices[e]]
-            if j >= 0:
+            if member[np.uint32(indices[e])]:
+                j = local[indices[e]]
                 row, column = (i, j) if ascending else (j, i)
                 out_indices[cursor[row]] = column
                 if len(weights):
@@ -101,7 +66,7 @@ def weight_into(g: Arrays, nodes: Array, member: Array) -> Array:
     for i, v in enumerate(nodes):
         total = error = 0.0
         for e in range(indptr[v], indptr[v + 1]):
-            if member[indices[e]]:
+            if member[np.uint32(indices[e])]:
                 term = weight_at(weights, e) - error  # Kahan: a hub may have millions of terms
                 error = (total + term - total) - term
                 total += term

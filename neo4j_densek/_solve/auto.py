@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._budget import Budget
-from .._graph.csr import NO_NODES
+from .._graph.csr import NO_NODES, mask_of
 from .._kernels.jit import Array
 from .._structure import connectivity
 from .._structure.problem import Problem
@@ -23,15 +23,24 @@ def solve(study: Study, problem: Problem, budget: Budget, exhaustive: bool, shar
     if not problem.connected:
         _search_anywhere(search)
     elif not (search.proved and study.csr.is_connected(search.nodes)):
-        if problem.low > 1 or len(problem.include):
-            region = connectivity.feasible_region(study.csr, problem)
-            if len(region) < study.csr.n:
-                study = study.part(region, budget.stop)
-                problem = replace(problem, include=study.include, high=min(problem.high, len(region)))
+        region = _region(search, problem)
+        if region is not None:
+            study = study.part(region, budget.stop)
+            problem = replace(problem, include=study.include, high=min(problem.high, len(region)))
         search = _search_connected(study, problem, budget)
     if not search.over and (exhaustive or problem.max_gap is not None):
         prove(search, budget.share(share), exhaustive)
     return Found(search.nodes if region is None else region[search.nodes], search.weight, search.bound)
+
+
+def _region(loose: Search, problem: Problem) -> Array | None:
+    """The nodes that a connected answer is confined to, if that rules out any that are dense."""
+    csr, peeling = loose.csr, loose.study.peeling
+    dense = peeling.order[: max(problem.low, peeling.core_size(loose.density))]
+    if not len(problem.include) and (problem.low == 1 or connectivity.all_fit(csr, dense, problem.low)):
+        return None
+    region = connectivity.feasible_region(csr, problem)
+    return None if mask_of(region, csr.n)[dense].all() else region
 
 
 def _search_anywhere(search: Search, waves: int = 8) -> list[Array]:

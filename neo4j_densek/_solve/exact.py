@@ -13,6 +13,7 @@ from .._kernels.jit import Array
 from .search import Search
 
 UNLIMITED = 2**62
+_LOAD_BOUND_FROM = 48  # free nodes; among fewer, plain enumeration is quicker
 _BIT_ROWS = 16_384  # the most nodes whose rows are kept as bitsets
 
 
@@ -46,12 +47,22 @@ class Reduced:
             np.bitwise_or.at(rows, (csr.tails(), csr.indices >> 6), np.int64(1) << (csr.indices & 63))
         return csr.arrays, rows
 
+    @cached_property
+    def _edges(self) -> branch.Edges:
+        """The edges among free nodes, if the load bound is close enough to repay its cost."""
+        csr, tails = self.csr, self.csr.tails()
+        close = self.search.study.layers.envelope(self.size)[-1] <= 1.12 * self.beat
+        useful = close and csr.n - self.forced.sum() >= _LOAD_BOUND_FROM
+        keep = (tails < csr.indices) & ~self.forced[tails] & ~self.forced[csr.indices] & useful
+        weights = csr.values()[keep]
+        return np.column_stack([tails[keep], csr.indices[keep]]), weights, weights / 2
+
     def exhaust(self, status: Array, work: int, stop: Array) -> bool:
         """Search every set that agrees with `status`, offer the best, and say if that finished."""
         search = self.search
         base = self.csr.weight_of(as_nodes(np.flatnonzero(status == branch.CHOSEN)))
         rules = (self.size, search.problem.connected, self.beat, self.least_degree, search.csr.integral)
-        finished, best = branch.branch(*self._inputs, status, base, *rules, work, stop)
+        finished, best = branch.branch(*self._inputs, self._edges, status, base, *rules, work, stop)
         if len(best):
             self.offer(best)
         return finished

@@ -44,6 +44,13 @@ def feasible_region(csr: Csr, problem: Problem) -> Array:
     return np.sort(nodes[hops <= problem.high - len(include)])
 
 
+def all_fit(csr: Csr, nodes: Array, size: int) -> bool:
+    """A cheap test that each of the nodes lies in a component of `size` nodes. False if in doubt."""
+    labels = csr.components(nodes)
+    small = np.unique(labels, return_index=True)[1][np.bincount(labels) < size]
+    return len(small) <= 8 and all(len(expand(csr, nodes[i : i + 1], size)) == size for i in small)
+
+
 def join(csr: Csr, include: Array, most: int) -> Array:
     """A connected set of at most `most` nodes that holds `include`. Raises if none is found."""
     ends = include[np.unique(csr.components(include), return_index=True)[1]]

@@ -11,6 +11,9 @@ from .._kernels import peel, sparse
 from .._kernels.jit import Array
 
 
+_STRICT = 50_000  # nodes
+
+
 class Peeling:
     """Nodes from the last removed to the first, so order[:s] is what peeling leaves at size s.
 
@@ -35,6 +38,20 @@ class Peeling:
             peel.peel_unweighted(csr.arrays, len(keep), order, load, np.zeros((csr.n, 2), np.int32), stop)
         return cls(csr, order, load, len(keep))
 
+    @classmethod
+    def quick(cls, csr: Csr, stop: Array, keep: Array = NO_NODES) -> Peeling:
+        """Exact core numbers, but on a large graph the strict order, and exact loads, only near the top."""
+        if csr.weighted or len(keep) or csr.n <= _STRICT:
+            return cls.of(csr, stop, keep)
+        order, load = np.empty(csr.n, np.int32), np.empty(csr.n)
+        peel.peel_shells(csr.arrays, order, load, as_nodes(csr.degrees), stop)
+        shells = cls(csr, order, load, 0)
+        if stop[0]:
+            return shells
+        head = shells.core_size(min(shells.core[0], shells.core[_STRICT // 4] + 1))
+        _repeel(csr, order, load, head, stop)
+        return cls(csr, order, load, 0)
+
     @cached_property
     def rank(self) -> Array:
         """The position of each node in `order`."""
@@ -44,7 +61,7 @@ class Peeling:
 
     @cached_property
     def totals(self) -> Array:
-        """totals[s] is the weight of order[:s]."""
+        """totals[s] is the weight of order[:s], or more where loads are only upper bounds."""
         return sparse.running_sum(self.load)
 
     def core_size(self, degree: float) -> int:
@@ -62,11 +79,16 @@ class Peeling:
         lost = np.flatnonzero(order < 0)
         redo = self.core_size(self.core[lost[-1]] / 2) - len(lost) if len(lost) else 0
         if self.kept or 2 * redo > csr.n:
-            return Peeling.of(csr, stop)
+            return Peeling.quick(csr, stop)
         order, load = order[order >= 0], self.load[order >= 0]
-        head = as_nodes(np.sort(order[:redo]))
-        again = Peeling.of(csr.induced(head), stop)
-        order[:redo], load[:redo] = head[again.order], again.load
-        if redo < csr.n and again.core[-1:].sum() < load[redo:].max() / 2:
-            return Peeling.of(csr, stop)  # part of the head has collapsed, and is now out of place
+        _repeel(csr, order, load, redo, stop)
+        if 0 < redo < csr.n and load[:redo].max() < load[redo:].max():
+            return Peeling.quick(csr, stop)  # the head has collapsed, and is no longer the densest part
         return Peeling(csr, order, load, 0)
+
+
+def _repeel(csr: Csr, order: Array, load: Array, count: int, stop: Array) -> None:
+    """Put the first `count` nodes in strict peeling order."""
+    head = np.sort(order[:count])
+    again = Peeling.of(csr.induced(head), stop)
+    order[:count], load[:count] = head[again.order], again.load

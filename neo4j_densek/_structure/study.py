@@ -23,12 +23,10 @@ class Study:
 
     @classmethod
     def of(cls, csr: Csr, stop: Array, include: Array = NO_NODES) -> Study:
-        return cls(Peeling.of(csr, stop, include))
+        return cls(Peeling.quick(csr, stop, include))
 
     def part(self, nodes: Array, stop: Array) -> Study:
         """The study of the subgraph on the sorted `nodes`, which hold `include`."""
-        if len(nodes) == self.csr.n:
-            return self
         if self._part is None or not np.array_equal(self._part[0], nodes):
             include = as_nodes(np.searchsorted(nodes, self.include))
             self._part = nodes, Study.of(self.csr.induced(nodes), stop, include)

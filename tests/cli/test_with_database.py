@@ -45,7 +45,7 @@ def test_the_four_modes(server, cypher):
 def test_query_parameters(server, cypher):
     two_rings(cypher)
     query = "MATCH (a)-->(b) WHERE a.name >= $low AND NOT b.name IN $skip RETURN a AS source, b AS target"
-    flags = ("--query", query, "--param", "low=p", "--param", 'skip=["s"]', "--node-key", "name")
+    flags = ("--query", query, "--param", "low=p", "--param", 'skip=["s", "y"]', "--node-key", "name")
     assert "Community 0: p, q, r\n" in densek("stream", *flags, env=server.credentials).stdout
 
 

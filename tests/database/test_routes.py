@@ -105,7 +105,7 @@ def test_gds_gives_the_same_graph(gds, cypher, monkeypatch, ways):
             assert same_graph(db.project(gds_graph=gds.graph.get("g"), **keys), db.project(**keys))
         monkeypatch.setattr(rows, "STREAM_CAP", 50)
         assert same_graph(db.project(gds_graph="g"), db.project())
-    assert gds.version()  # the caller's client is still open
+    assert gds.server_version()  # the caller's client is still open
 
 
 @pytest.mark.gds

@@ -50,9 +50,10 @@ def test_exact_needs_no_good_start(seed, no_heuristics):
     check_many(seed, 250, must_be_optimal=True, method="exact")
 
 
-def test_exact_without_bit_rows(no_heuristics, monkeypatch):
+def test_exact_as_it_runs_on_large_graphs(no_heuristics, monkeypatch):
     monkeypatch.setattr(exact, "_BIT_ROWS", 0)
-    check_many(30, 200, must_be_optimal=True, method="exact")
+    monkeypatch.setattr(exact, "_LOAD_BOUND_FROM", 0)
+    check_many(30, 800, must_be_optimal=True, method="exact")
 
 
 def test_an_answer_out_of_time_is_still_valid():

@@ -25,6 +25,7 @@ if _TYPE_CHECKING:
     from ._jobs.client import Database, connect
     from ._jobs.job import Job
     from ._jobs.result import Estimate, Result
+    from ._methods.catalogue import Method, methods
     from ._solve.result import Community
 
 _HOMES = {
@@ -34,6 +35,7 @@ _HOMES = {
     "._jobs.client": ("Database", "connect"),
     "._jobs.job": ("Job",),
     "._jobs.result": ("Estimate", "Result"),
+    "._methods.catalogue": ("Method", "methods"),
     "._solve.result": ("Community",),
 }
 
@@ -48,6 +50,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Job",
+    "Method",
     "ResourceError",
     "Result",
     "UnavailableError",
@@ -55,6 +58,7 @@ __all__ = [
     "communities",
     "connect",
     "densest",
+    "methods",
     "profile",
     "read",
     "scores",

@@ -119,3 +119,17 @@ def random_limits(rng, n):
 
 def clique(nodes):
     return list(itertools.combinations(nodes, 2))
+
+
+def graph_of(edges, nodes=()):
+    """A Graph whose node numbers are its ids, which must be 0..n-1 where a test looks inside."""
+    return dk.Graph.from_edges(list(edges), nodes=nodes)
+
+
+def numbers(*nodes):
+    return np.array(nodes, np.int32)
+
+
+def hard_graph(n=300, seed=0):
+    """No method proves a set of half its nodes."""
+    return dk.Graph.from_networkx(nx.gnp_random_graph(n, 0.5, seed))

@@ -19,7 +19,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (demo.demo, modes.stream, modes.stats, modes.write, modes.estimate, modes.profile):
+for command in (
+    demo.demo,
+    modes.stream,
+    modes.stats,
+    modes.write,
+    modes.estimate,
+    modes.profile,
+    modes.methods,
+):
     app.command()(expand(command))
 
 

@@ -150,3 +150,15 @@ def profile(
         Result("profile", found, graph.node_count, graph.edge_count, millis, compute.millis_since(began)),
         form,
     )
+
+
+def methods(form: FormatFlag = Format.table) -> None:
+    """List the methods, with their guarantees and costs."""
+    from .._methods import catalogue
+
+    rows = [method._record() for method in catalogue.methods()]
+    output.records(
+        rows,
+        ["name", "problem", "weighted", "guarantee", "cost"] if form is Format.table else list(rows[0]),
+        form,
+    )

@@ -92,6 +92,15 @@ class Csr:
         )
         return out
 
+    def with_arcs(self, keep: Array) -> Csr:
+        """The same nodes with only these entries of `indices`. The mask must be symmetric."""
+        indptr = np.append(0, np.cumsum(keep))[self.indptr]
+        return Csr(indptr, self.indices[keep], self.weights[keep] if self.weighted else NO_WEIGHTS)
+
+    def without_edges_in(self, nodes: Array) -> Csr:
+        inside = mask_of(nodes, self.n)
+        return self.with_arcs(~(inside[self.tails()] & inside[self.indices]))
+
     def weight_into(self, nodes: Array, others: Array) -> Array:
         """For each of `nodes`, the weight of its edges to `others`."""
         return sparse.weight_into(self.arrays, nodes, mask_of(others, self.n))

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,11 +12,14 @@ from .._budget import Budget, Progress, silent
 from .._errors import InputError
 from .._graph.graph import Graph
 from .._kernels.jit import Array
+from .._methods.task import WrongClassError
 from .._solve import questions
 from .._solve.result import Community, Found, describe
 from .._structure.problem import Problem
 from .job import Job
 from .result import Result
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -39,24 +42,46 @@ def _budget(job: Job, watcher: Watcher, timed: bool = True) -> Budget:
     return Budget(job.time_limit if timed else None, job.concurrency, watcher.progress, watcher.cancelled)
 
 
-def densest(graph: Graph, job: Job, watcher: Watcher = UNWATCHED) -> Community:
+def _ask(
+    graph: Graph, job: Job, watcher: Watcher, question: Callable[[Problem, Budget], T], by_size: bool = False
+) -> T:
+    request = job._request(graph.weighted, by_size)
     problem, budget = _problem(graph, job), _budget(job, watcher)
-    found = budget.run(lambda: questions.densest(graph._csr, problem, job.method, budget))
+    try:
+        return budget.run(lambda: question(problem, budget))
+    except WrongClassError as error:
+        names = [repr(name) for name in graph._names(error.witness)]
+        shown = " - ".join(names if len(names) <= 200 else [*names[:199], "...", names[-1]])
+        raise request.refusal(job.method, f"{error.obstacle}: {shown}") from None
+
+
+def densest(graph: Graph, job: Job, watcher: Watcher = UNWATCHED) -> Community:
+    found = _ask(
+        graph,
+        job,
+        watcher,
+        lambda problem, budget: questions.densest(graph._csr, problem, job.method, budget),
+    )
     return describe(graph, found, job.method)
 
 
 def communities(graph: Graph, job: Job, watcher: Watcher = UNWATCHED) -> list[Found]:
-    problem, budget = _problem(graph, job), _budget(job, watcher)
-    return budget.run(lambda: questions.communities(graph._csr, problem, job.count, job.method, budget))
+    return _ask(
+        graph,
+        job,
+        watcher,
+        lambda problem, budget: questions.communities(graph._csr, problem, job.count, job.method, budget),
+    )
 
 
 def profile(
     graph: Graph, job: Job, sizes: Iterable[int] | None, watcher: Watcher = UNWATCHED
 ) -> list[Community]:
-    problem, budget = _problem(graph, job), _budget(job, watcher)
-    chosen = questions.spread_sizes(graph._csr, problem) if sizes is None else _checked_sizes(sizes)
-    found = budget.run(lambda: questions.profile(graph._csr, problem, chosen, job.method, budget))
-    return [describe(graph, one, job.method) for one in found]
+    def question(problem: Problem, budget: Budget) -> list[Found]:
+        chosen = questions.spread_sizes(graph._csr, problem) if sizes is None else _checked_sizes(sizes)
+        return questions.profile(graph._csr, problem, chosen, job.method, budget)
+
+    return [describe(graph, one, job.method) for one in _ask(graph, job, watcher, question, by_size=True)]
 
 
 def _checked_sizes(sizes: Any) -> list[int]:

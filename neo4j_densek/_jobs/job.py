@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from .._errors import InputError
+from .._methods import catalogue
 from .._text import camel, respell, suggest
 
 
@@ -119,8 +120,18 @@ class Job(BaseModel):
     def _outputs(self) -> list[str]:
         return [name for name in (self.write_property, self.density_property, self.score_property) if name]
 
+    def _request(self, weighted: bool = False, by_size: bool = False) -> catalogue.Request:
+        """What is asked of the method, checked against what it can do."""
+        size = catalogue.AT_LEAST if self.min_size else catalogue.ANY
+        size = catalogue.EXACTLY if self.k or by_size else catalogue.OTHER if self.max_size else size
+        extras = ("include",) * bool(self.include) + ("max_gap",) * (self.max_gap is not None)
+        request = catalogue.Request(size, self.connected, weighted, extras)
+        request.check(self.method)
+        return request
+
     def _check_together(self) -> None:
         weight = self.relationship_weight_property
+        catalogue.check_choice(self.method, self.rho)
         if self.k and (self.min_size or self.max_size):
             raise InputError("k fixes the size. Give either k, or min_size and max_size.")
         if self.min_size and self.max_size and self.min_size > self.max_size:

@@ -51,6 +51,7 @@ def estimate(connection: Connection, job: Job) -> Estimate:
 
 
 def read(connection: Connection, job: Job, mode: str, watcher: Watcher = UNWATCHED) -> Result:
+    job._request()
     began = time.perf_counter()
     graph = project(connection, job, watcher)
     return compute.run(graph, job, mode, millis_since(began), watcher).result
@@ -59,6 +60,7 @@ def read(connection: Connection, job: Job, mode: str, watcher: Watcher = UNWATCH
 def write(
     connection: Connection, job: Job, watcher: Watcher = UNWATCHED, fence: Fence = lambda transaction: None
 ) -> Result:
+    job._request()
     began = time.perf_counter()
     with Guard(connection, write=True) as guard:
 

@@ -71,7 +71,7 @@ def _search_connected(study: Study, problem: Problem, budget: Budget) -> Search:
     search.cap(loose.ceilings)
     search.cap(np.nextafter(loose.bound * search.sizes, np.inf))
     search.offer(connectivity.expand(csr, base if len(base) else study.peeling.order[:1], problem.low))
-    _offer_best_part(search, loose.nodes)
+    search.offer(connectivity.densest_component(csr, loose.nodes, problem.low))
     for _, nodes in loose.starts:
         search.offer(nodes)
     if search.density < loose.density:
@@ -79,10 +79,3 @@ def _search_connected(study: Study, problem: Problem, budget: Budget) -> Search:
         swaps.improve(search, [*spots, loose.nodes[:5000]])
         exact.finish_if_small(search)
     return search
-
-
-def _offer_best_part(search: Search, nodes: Array) -> None:
-    labels = search.csr.components(nodes)
-    sizes = np.bincount(labels)
-    densities = np.bincount(labels, search.csr.weight_into(nodes, nodes)) / sizes
-    search.offer(nodes[labels == np.argmax(np.where(sizes >= search.problem.low, densities, -1))])

@@ -10,10 +10,11 @@ from .._budget import Budget
 from .._errors import InfeasibleError
 from .._graph.csr import NO_NODES, Csr
 from .._kernels.jit import Array
+from .._methods.catalogue import BY_NAME
 from .._structure import connectivity
 from .._structure.problem import Problem
 from .._structure.study import Study
-from . import auto
+from . import auto, named
 from .result import Found
 from .search import proved_bound
 
@@ -26,6 +27,8 @@ def _solve(study: Study, problem: Problem, method: str, budget: Budget, share: f
     problem = replace(
         problem, high=min(problem.high, study.csr.n), low=max(problem.low, len(problem.include))
     )
+    if BY_NAME[method]._function:
+        return named.solve(study, problem, BY_NAME[method], budget, share)
     return auto.solve(study, problem, budget, method == "exact", share)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from .._budget import Budget
 from .._graph.csr import NO_NODES, TOLERANCE
 from .._kernels.jit import Array
+from .._structure.peeling import best_size
 from .._structure.problem import Problem
 from .._structure.study import Study
 
@@ -111,12 +112,6 @@ class Search:
 
     def show(self, stage: str) -> None:
         self.budget.progress(f"{stage}: density {self.density:.6g}, gap {self.gap:.2%}")
-
-
-def best_size(totals: Array, low: int, high: int) -> int:
-    """The size in low..high with the greatest totals[s] / s: the largest such, unless that is 0."""
-    densities = totals[low : high + 1] / np.arange(low, high + 1)
-    return high - int(np.argmax(densities[::-1])) if densities.max() > 0 else low
 
 
 def proved_bound(density: float, ceiling: float, exact: bool) -> float:

@@ -17,6 +17,14 @@ def expand(csr: Csr, nodes: Array, size: int) -> Array:
     return sparse.breadth_first(csr.arrays, nodes, size)[0]
 
 
+def densest_component(csr: Csr, nodes: Array, least: int = 1) -> Array:
+    """The densest component among the nodes, of at least `least` nodes if there is one."""
+    labels = csr.components(nodes)
+    sizes = np.bincount(labels)
+    densities = np.bincount(labels, csr.weight_into(nodes, nodes)) / sizes
+    return nodes[labels == np.argmax(np.where(sizes >= least, densities, -1))]
+
+
 def feasible_region(csr: Csr, problem: Problem) -> Array:
     """The sorted nodes outside which no connected answer lies. Raises if there is no answer."""
     include, low = problem.include, problem.low

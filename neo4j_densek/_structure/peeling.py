@@ -87,6 +87,12 @@ class Peeling:
         return Peeling(csr, order, load, 0)
 
 
+def best_size(totals: Array, low: int, high: int) -> int:
+    """The size in low..high with the greatest totals[s] / s: the largest such, unless that is 0."""
+    densities = totals[low : high + 1] / np.arange(low, high + 1)
+    return high - int(np.argmax(densities[::-1])) if densities.max() > 0 else low
+
+
 def _repeel(csr: Csr, order: Array, load: Array, count: int, stop: Array) -> None:
     """Put the first `count` nodes in strict peeling order."""
     head = np.sort(order[:count])

@@ -1,0 +1,33 @@
+"""Running a published method: its own answer, with the bound that all methods share."""
+
+from importlib import import_module
+
+from .._budget import Budget
+from .._graph.csr import Csr, as_nodes
+from .._kernels.jit import Array
+from .._methods.catalogue import DEFAULT_RHO, Method
+from .._methods.task import Task
+from .._structure.problem import Problem
+from .._structure.study import Study
+from . import auto, starts
+from .result import Found
+from .search import Search, proved_bound
+
+
+def solve(study: Study, problem: Problem, method: Method, budget: Budget, share: float) -> Found:
+    own = budget.share(0.9 * share)  # the rest is for the bound
+
+    def at_most(csr: Csr, size: int) -> Array:
+        return auto.solve(Study.of(csr, own.stop), Problem(1, size, seed=problem.seed), own, False, 1.0).nodes
+
+    budget.progress(f"Running {method.name}")
+    module, function = method._function.split(":")
+    task = Task(study, problem.low, problem.high, problem.rho or DEFAULT_RHO, own, at_most)
+    nodes = as_nodes(getattr(import_module(f"neo4j_densek._methods.{module}"), function)(task))
+    weight = study.csr.weight_of(nodes)
+    if task.exact:
+        return Found(nodes, weight, weight / len(nodes))
+    search = Search.relaxed(study, problem, budget)
+    if not search.over:
+        starts.from_layers(search)
+    return Found(nodes, weight, proved_bound(weight / len(nodes), search.bound, study.csr.integral))

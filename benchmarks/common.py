@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import neo4j_densek as dk
+from neo4j_densek._jobs import warm
 
 T = TypeVar("T")
 
@@ -57,9 +58,4 @@ def target(met: bool, text: str) -> None:
 
 def warm_up() -> None:
     """Load or compile the kernels, so that no timing includes that."""
-    import networkx as nx
-
-    for weight in (None, "weight"):
-        small = dk.Graph.from_networkx(nx.les_miserables_graph(), weight=weight)
-        for k in range(2, 40):
-            dk.densest(small, k, connected=True, max_gap=0, include=["Napoleon"] * (k % 2))
+    warm.warm_up(every_method=False)

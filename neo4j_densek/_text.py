@@ -1,8 +1,11 @@
-"""Wording shared by error messages."""
+"""Small helpers for text: the wording of errors, and reading a settings file."""
 
 import difflib
 import re
 from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from ._errors import InputError
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -40,3 +43,14 @@ def respell(message: str, spellings: Mapping[str, str]) -> str:
     """Spell the keys in a message as one door does. Quoted text and paths are the user's, and stay."""
     pattern = r"(?<!\w)'[^']*'|(?<![\w/.-])[a-z_]+(?![\w/]|\.\w)"
     return re.sub(pattern, lambda match: spellings.get(match[0], match[0]), message)
+
+
+def read_text(path: Path) -> str:
+    """A settings file, also as Windows saves it."""
+    try:
+        raw = path.read_bytes()
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except UnicodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None

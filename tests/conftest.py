@@ -4,14 +4,16 @@ import os
 
 import neo4j
 import pytest
+from support import TOKEN, Serve
 
 import neo4j_densek as dk
-from neo4j_densek._local.server import LTS, LocalNeo4j, chosen_version
+from neo4j_densek._local import plugin
+from neo4j_densek._local.server import LTS, LocalNeo4j, chosen_version, free_port
 
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"server", "own_server"} & set(item.fixturenames):
+        if "server" in item.fixturenames:
             item.add_marker("database")
 
 
@@ -29,15 +31,40 @@ def clean_environment():
 
 
 @pytest.fixture(scope="session")
-def server():
-    with LocalNeo4j(gds=chosen_version() == LTS) as running:
+def service_port():
+    return free_port()
+
+
+@pytest.fixture(scope="session")
+def server(service_port):
+    settings = {
+        "DENSEK_URL": f"http://127.0.0.1:{service_port}",
+        "DENSEK_TOKEN": TOKEN,
+        "DENSEK_TIMEOUT": "100",
+    }
+    with LocalNeo4j(gds=chosen_version() == LTS, plugins=[plugin.jar()], environment=settings) as running:
         yield running
 
 
 @pytest.fixture(scope="session")
 def driver(server):
-    with neo4j.GraphDatabase.driver(server.uri, auth=server.auth, notifications_min_severity="OFF") as opened:
+    options = {"notifications_min_severity": "OFF", "liveness_check_timeout": 0}
+    with neo4j.GraphDatabase.driver(server.uri, auth=server.auth, **options) as opened:
         yield opened
+
+
+@pytest.fixture
+def serve():
+    """Starts `densek serve` processes, and kills what is left of them."""
+    started = []
+
+    def start(*flags, **env):
+        started.append(Serve(*flags, **env))
+        return started[-1]
+
+    yield start
+    for one in started:
+        one.kill()
 
 
 @pytest.fixture

@@ -1,14 +1,56 @@
 """Helpers for tests that use the database or the command line."""
 
+import json
 import os
 import subprocess
 import sys
+import threading
 import time
+import urllib.request
 
 import numpy as np
 from oracle import clique
 
 COMMAND = [sys.executable, "-m", "neo4j_densek"]
+TOKEN = "token-for-tests"
+HTTP = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+class Serve:
+    """A `densek serve` process, with its JSON log as it arrives."""
+
+    def __init__(self, *flags, **env):
+        command = [*COMMAND, "serve", "--port", "0", "--log-format", "json", "--verbose", *map(str, flags)]
+        self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env={**os.environ, **env})
+        self.lines, self.token, self.on_line = [], env.get("DENSEK_TOKEN"), lambda line: None
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+
+    def _read(self):
+        with self.process.stderr as log:
+            for line in log:
+                self.lines.append(line)
+                self.on_line(line)
+
+    def logged(self, message):
+        return [entry for entry in map(json.loads, self.lines[:]) if entry["message"].startswith(message)]
+
+    @property
+    def url(self):
+        return eventually(lambda: self.logged("Listening"))[0]["url"]
+
+    def metric(self, name):
+        request = urllib.request.Request(
+            self.url + "/metrics", headers={"Authorization": f"Bearer {self.token}"}
+        )
+        with HTTP.open(request) as reply:
+            values = dict(line.rsplit(" ", 1) for line in reply.read().decode().splitlines())
+        return float(values.get(name, 0))
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+        self._reader.join()
 
 
 def densek(*arguments, env=None, **options):
@@ -50,6 +92,15 @@ def messy_graph(cypher, seed, n=60, m=400):
     cypher("MATCH (n) WHERE n.name % 4 = 2 SET n:Shop")
     cypher("MATCH (n) WHERE n.name % 10 = 3 REMOVE n:Account:Shop SET n:Bank")
     cypher("MATCH (a)-[r]->(b) WHERE (a.name + b.name) % 3 = 0 CREATE (b)-[:KNOWS {w: r.w + 1}]->(a)")
+
+
+def hard_graph_in(cypher, n=200):
+    """`method: 'exact'` runs for ever on half of its nodes."""
+    load(cypher, np.argwhere(np.triu(np.random.default_rng(0).random((n, n)) < 0.5, 1)).tolist())
+
+
+def blocked(cypher):
+    return cypher("SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN status")
 
 
 def labelled(cypher, name="densekCommunity"):

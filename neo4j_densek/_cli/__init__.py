@@ -8,7 +8,7 @@ import typer
 
 from .._errors import DensekError, InputError
 from .._version import __version__
-from . import console, demo, modes
+from . import console, demo, jobs, modes, serve
 from .options import expand
 
 app = typer.Typer(
@@ -29,6 +29,20 @@ for command in (
     modes.methods,
 ):
     app.command()(expand(command))
+for command in (serve.serve, jobs.run, serve.compile):
+    app.command()(expand(command))
+
+queue = typer.Typer(
+    help="List, submit, cancel and prune queued jobs.", no_args_is_help=True, rich_markup_mode=None
+)
+queue.command("list")(expand(jobs.list_jobs))
+for command in (jobs.submit, jobs.cancel, jobs.prune):
+    queue.command()(expand(command))
+app.add_typer(queue, name="jobs")
+
+plugin = typer.Typer(help="Install the Cypher procedures.", no_args_is_help=True, rich_markup_mode=None)
+plugin.command()(serve.install)
+app.add_typer(plugin, name="plugin")
 
 
 def _show_version(asked: bool) -> None:

@@ -60,13 +60,13 @@ class _Handler(logging.Handler):
         sys.stderr.flush()
 
 
-def start_logging(style: str = "plain") -> None:
+def start_logging(style: str = "plain", verbose: bool = False) -> None:
     """`plain` for a person at a shell; `text` or `json` for a long-running process."""
     handler = _Handler()
     handler.style = style
     handler.addFilter(lambda record: record.name == log.name or record.name.startswith("waitress"))
     logging.basicConfig(handlers=[handler], level=logging.ERROR, force=True)
-    log.setLevel(logging.WARNING if style == "plain" else logging.INFO)
+    log.setLevel(logging.WARNING if style == "plain" else logging.DEBUG if verbose else logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
 

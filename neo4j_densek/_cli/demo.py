@@ -26,8 +26,10 @@ def demo(
     from .._jobs import compute, runner
     from .._jobs.client import connect
     from .._jobs.job import Job
-    from .._local import payments
+    from .._local import payments, plugin
     from .._local.server import LocalNeo4j
+    from .._service.app import Settings
+    from .._service.server import serving
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     graph = payments.generate(seed)
@@ -35,7 +37,9 @@ def demo(
     job = Job(node_labels="Account", relationship_types="PAYS", max_size=30, count=len(planted))
     with ExitStack() as running:
         with console.progress("Starting Neo4j") as show:
-            server = running.enter_context(LocalNeo4j())
+            url = running.enter_context(serving(Settings(port=0)))
+            settings = {"DENSEK_URL": url}
+            server = running.enter_context(LocalNeo4j(plugins=[plugin.jar()], environment=settings))
             connection = running.enter_context(connect(server.uri, server.auth, database="neo4j"))._connection
             show("Loading payments")
             sample.load(connection, graph.names.tolist(), graph.ring.tolist(), graph.rows.tolist())
@@ -48,6 +52,9 @@ def demo(
         print(f"$ densek write --label Account --type PAYS --max-size {job.max_size} --count {job.count}\n")
         output.result(result, output.Format.table)
         _read_back(connection, planted)
+        print(f"\nThe same solver from Cypher, through the plugin:\n\n{sample.CALL}\n")
+        called = connection.run(sample.CALL)
+        output.table(called[0].keys(), called)
         if keep:
             print("\nThe server stays up until Ctrl-C. To connect from another shell:\n")
             print("  export " + " ".join(f"{key}={value}" for key, value in server.credentials.items()))

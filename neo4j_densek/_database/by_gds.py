@@ -27,14 +27,19 @@ def _describe(connection: Connection, wanted: Selection) -> Any:
         if not error.code.endswith("ProcedureNotFound"):
             raise
         raise InputError("This Neo4j has no GDS plugin. Project by labels or by query instead.") from None
-    schema.require("graph", [wanted.gds_graph], (entry[0] for entry in entries), "This user's GDS catalogue")
-    entry = next(entry for entry in entries if entry[0] == wanted.gds_graph)
-    where, types = f"The GDS graph {wanted.gds_graph!r}", entry["shape"]["relationships"]
-    schema.require("label", wanted.labels, entry["shape"]["nodes"], where)
+    check_against(wanted, {entry[0]: entry["shape"] for entry in entries})
+    return next(entry for entry in entries if entry[0] == wanted.gds_graph)
+
+
+def check_against(wanted: Selection, shapes: dict[str, Any]) -> None:
+    """`shapes` holds the `schemaWithOrientation` of each graph in the catalogue."""
+    schema.require("graph", [wanted.gds_graph], shapes, "This user's GDS catalogue")
+    shape = shapes[wanted.gds_graph or ""]
+    where, types = f"The GDS graph {wanted.gds_graph!r}", shape["relationships"]
+    schema.require("label", wanted.labels, shape["nodes"], where)
     schema.require("relationship type", wanted.types, types, where)
     weights = {name for kind in wanted.types or types for name in types[kind]["properties"]}
     schema.require("relationship property", [wanted.weight], weights, where)
-    return entry
 
 
 def measure(connection: Connection, wanted: Selection) -> Size:

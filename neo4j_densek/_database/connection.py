@@ -66,12 +66,19 @@ class Connection:
             notifications_min_severity="OFF",
         )
 
-    def run(self, query: str, parameters: dict[str, Any] | None = None, *, write: bool = False) -> list[Any]:
+    def run(
+        self,
+        query: str,
+        parameters: dict[str, Any] | None = None,
+        *,
+        write: bool = False,
+        timeout: float | None = None,
+    ) -> list[Any]:
         """One statement that commits by itself, so a stalled client holds no lock."""
 
         def attempt() -> list[Any]:
             with self.session(write) as session:
-                return list(session.run(neo4j.Query(query, self.metadata), parameters))
+                return list(session.run(neo4j.Query(query, self.metadata, timeout), parameters))
 
         return self._retrying(attempt)
 

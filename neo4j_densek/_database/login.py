@@ -10,6 +10,7 @@ from typing import Any
 from dotenv import dotenv_values
 
 from .._errors import InputError
+from .._text import read_text
 
 
 @dataclass(frozen=True)
@@ -43,14 +44,7 @@ def find_login(
 
 
 def _read(path: Path) -> dict[str, str]:
-    try:
-        raw = path.read_bytes()
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except OSError as error:
-        raise InputError(f"Cannot read the env file {path}: {error.strerror}. Check the path.") from None
-    except UnicodeError:
-        raise InputError(f"The env file {path} is not text. Save it as UTF-8.") from None
-    values = dotenv_values(stream=io.StringIO(text), interpolate=False)
+    values = dotenv_values(stream=io.StringIO(read_text(path)), interpolate=False)
     found = {key: value for key, value in values.items() if key.startswith("NEO4J_") and value}
     if not found:
         raise InputError(f"The env file {path} sets no NEO4J_ variable. It needs lines like NEO4J_URI=...")

@@ -1,6 +1,6 @@
 """Checking a job's names against the database, and counting what they select."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from .._errors import InputError
 from .._text import suggest
@@ -18,22 +18,28 @@ def require(
             raise InputError(f"{where} has no {kind} {name!r}. {suggest(name, known)}")
 
 
+_KNOWN = {
+    "label": "db.labels() YIELD label",
+    "relationship type": "db.relationshipTypes() YIELD relationshipType",
+    "property": "db.propertyKeys() YIELD propertyKey",
+}
+
+
 def check_names(connection: Connection, wanted: Selection) -> None:
+    check_against(
+        wanted, lambda kind: connection.run(f"CALL {_KNOWN[kind]} AS name RETURN collect(name)")[0][0]
+    )
+
+
+def check_against(wanted: Selection, known: Callable[[str], Iterable[str]]) -> None:
+    """`known` gives the database's names of one kind."""
     if JOB_LABEL in wanted.labels:
         raise InputError(f"{JOB_LABEL} nodes are never projected. Choose another label.")
     own = wanted.gds_graph is None  # a GDS graph has its own labels, types and weights
-    for kind, names, call in (
-        ("label", wanted.labels * own, "db.labels() YIELD label AS name"),
-        ("relationship type", wanted.types * own, "db.relationshipTypes() YIELD relationshipType AS name"),
-        (
-            "property",
-            [wanted.weight if own else None, wanted.key],
-            "db.propertyKeys() YIELD propertyKey AS name",
-        ),
-    ):
+    properties = [wanted.weight if own else None, wanted.key]
+    for kind, names in zip(_KNOWN, (wanted.labels * own, wanted.types * own, properties), strict=True):
         if any(names):
-            known = connection.run(f"CALL {call} RETURN collect(name)")[0][0]
-            require(kind, names, set(known) - {JOB_LABEL})
+            require(kind, names, set(known(kind)) - {JOB_LABEL})
 
 
 def count_nodes(connection: Connection, labels: Iterable[str]) -> int:

@@ -95,7 +95,7 @@ class Job(BaseModel):
 
     def __init__(self, /, **keys: Any) -> None:
         for key in keys:
-            _check_known(key, type(self).model_fields)
+            check_known(key, type(self).model_fields)
         try:
             super().__init__(**{key: value for key, value in keys.items() if value is not None})
         except ValidationError as error:
@@ -103,15 +103,12 @@ class Job(BaseModel):
         self._check_together()
 
     @classmethod
-    def _from_cypher(cls, config: Mapping[str, Any]) -> Self:
-        """Read camelCase keys, and name them that way in errors."""
+    def _from_cypher(cls, config: Mapping[str, Any], also_known: Iterable[str] = ()) -> Self:
+        """Read camelCase keys. `also_known` are keys that the door takes itself, to suggest."""
         names = {camel(name): name for name in cls.model_fields}
         for key in config:
-            _check_known(key, names)
-        try:
-            return cls(**{names[key]: value for key, value in config.items()})
-        except InputError as error:
-            raise InputError(in_cypher_terms(str(error))) from None
+            check_known(key, [*names, *also_known])
+        return cls(**{names.get(key, key): value for key, value in config.items()})
 
     def _with(self, **changes: Any) -> Self:
         return type(self)(**{**{key: getattr(self, key) for key in self.model_fields_set}, **changes})
@@ -164,7 +161,7 @@ def in_cypher_terms(message: str) -> str:
     return respell(message, {name: camel(name) for name in Job.model_fields})
 
 
-def _check_known(key: str, known: Iterable[str]) -> None:
+def check_known(key: str, known: Iterable[str]) -> None:
     if key not in known:
         raise InputError(f"Unknown key {key!r}. {suggest(str(key), known)}")
 

@@ -16,7 +16,7 @@ from .job import Job
 from .result import Estimate, Result
 
 
-def _selection(job: Job) -> Selection:
+def selection(job: Job) -> Selection:
     return Selection(
         labels=job.node_labels,
         types=job.relationship_types,
@@ -37,7 +37,7 @@ def _project(connection: Connection, guard: Guard, job: Job, watcher: Watcher) -
         watcher.progress(text)
 
     return projection.project(
-        connection, guard, _selection(job), lambda size: memory.admit(size, job), progress
+        connection, guard, selection(job), lambda size: memory.admit(size, job), progress
     )
 
 
@@ -47,7 +47,7 @@ def project(connection: Connection, job: Job, watcher: Watcher = UNWATCHED) -> G
 
 
 def estimate(connection: Connection, job: Job) -> Estimate:
-    return memory.estimate(projection.measure(connection, _selection(job)), job)
+    return memory.estimate(projection.measure(connection, selection(job)), job)
 
 
 def read(connection: Connection, job: Job, mode: str, watcher: Watcher = UNWATCHED) -> Result:

@@ -144,7 +144,7 @@ def generic(
             size, following, step = size + 1, following + 1, 1
             v = members[size - 1]
         elif size == 0:
-            return True, best[: k * (record >= 0)]
+            return not stopped(stop), best[: k * (record >= 0)]  # the last completion may have been cut short
         else:
             size, following, step = size - 1, place[size - 1] + 1, -1
             v = members[size]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .jit import Array, kernel
+from .jit import Array, kernel, stopped
 from .sparse import Arrays
 
 
 @kernel
-def shift_to_clique(g: Arrays, x: Array, unit: int) -> None:
+def shift_to_clique(g: Arrays, x: Array, unit: int, stop: Array) -> None:
     """Move mass between fractional non-neighbours until the fractional nodes form a clique.
 
     x[v] / unit is node v's value. Between non-neighbours Σ xᵤxᵥ is linear, so moving all that fits
@@ -20,7 +20,7 @@ def shift_to_clique(g: Arrays, x: Array, unit: int) -> None:
         for u in indices[indptr[v] : indptr[v + 1]]:
             pull[v] += x[u]
     for v in range(len(x)):
-        if not 0 < x[v] < unit:
+        if not 0 < x[v] < unit or stopped(stop):
             continue
         for u in indices[indptr[v] : indptr[v + 1]]:
             near[u] = v

@@ -22,6 +22,8 @@ def parametric_flow(task: Task) -> Array:
     """
     layers = task.study.layers
     layers.cover(task.k, task.stop)
+    if task.budget.expired:  # the best so far
+        return task.study.peeling.order[: best_size(task.study.peeling.totals, task.k, task.most)]
     padded = layers.order(task.k)
     if len(layers.nodes) < task.k:
         return padded

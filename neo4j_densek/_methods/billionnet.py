@@ -15,13 +15,16 @@ def lp_rounding(task: Task) -> Array:
     csr, k = task.csr, task.k
     if k < 3:
         return heaviest_edge(csr, k)
+    peeled = Peeling.of(csr, task.stop).order[:k]
     x, unit = lp_optimum(task.study.layers, k, task.stop)
-    rounding.shift_to_clique(csr.arrays, x, unit)  # Algorithm 1
+    rounding.shift_to_clique(csr.arrays, x, unit, task.stop)  # Algorithm 1
+    if task.budget.expired:
+        return peeled
     ones, clique = as_nodes(np.flatnonzero(x == unit)), as_nodes(np.flatnonzero(x % unit))
     rounded = np.concatenate(
         [ones, clique[largest(csr.weight_into(clique, ones), k - len(ones))]]
     )  # Algorithm 2
-    return heaviest(csr, [with_fallbacks(csr, rounded, clique), Peeling.of(csr, task.stop).order[:k]])
+    return heaviest(csr, [with_fallbacks(csr, rounded, clique), peeled])
 
 
 def lp_optimum(layers: Layers, k: int, stop: Array) -> tuple[Array, int]:

@@ -34,7 +34,11 @@ def feasible_region(csr: Csr, problem: Problem) -> Array:
         if sizes.max() < low:
             raise InfeasibleError(
                 f"No connected set has {low:,} nodes: the largest component has {sizes.max():,}. "
-                "Ask for fewer nodes, or turn connected off."
+                + (
+                    "Ask for fewer nodes, or turn connected off."
+                    if problem.connected
+                    else "This method finds only connected sets: ask for fewer nodes, or use 'auto'."
+                )
             )
         return as_nodes(np.flatnonzero(sizes[labels] >= low))
     component = expand(csr, include[:1], csr.n)

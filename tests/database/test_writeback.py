@@ -3,7 +3,7 @@ import time
 
 import pytest
 from oracle import clique
-from support import labelled, load, snapshot, two_rings
+from support import blocked, eventually, labelled, load, snapshot, two_rings
 
 import neo4j_densek as dk
 from neo4j_densek._database import writeback
@@ -116,8 +116,7 @@ def test_a_deadlock_is_retried(db, cypher, driver):
         rival.run("MATCH (n {name: $name}) SET n.x = 1", name=last).consume()
         job = threading.Thread(target=db.write, kwargs={"node_labels": "Account"})
         job.start()
-        while not cypher("SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN status"):
-            assert job.is_alive()
+        eventually(lambda: blocked(cypher))
         rival.run("MATCH (n {name: $name}) SET n.x = 1", name=first).consume()
     job.join()
     assert labelled(cypher) == dict.fromkeys(range(6), 0)

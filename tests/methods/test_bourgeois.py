@@ -155,3 +155,18 @@ def test_what_cannot_finish_is_refused_unless_timed(method):
 def test_a_method_that_does_not_fit_names_those_that_do(keys, message):
     with pytest.raises(dk.InputError, match=message):
         dk.densest(graph_of([(0, 1, 2), (1, 2, 3)]), **keys)
+
+
+def test_a_completion_that_is_cut_short_is_not_called_exact():
+    """On a path nothing is tried, so the whole run is one completion."""
+    path = dk.Graph.from_edges(
+        np.lib.stride_tricks.sliding_window_view(np.random.default_rng(0).permutation(30_000), 2)
+    )
+    found = dk.densest(path, 15_000, method="branch-degree", time_limit=0.3)
+    assert found.upper_bound >= 14_999 / 15_000 and found.optimal == (found.weight == 14_999)
+
+
+@pytest.mark.parametrize("method", ["split-cover", "cover-thirds", "split-independent"])
+def test_a_hard_minimum_split_does_not_block_a_small_k(method):
+    triangles = graph_of(edge for i in range(0, 90, 3) for edge in clique(range(i, i + 3)))
+    assert dk.densest(triangles, 3, method=method).weight == 3

@@ -71,7 +71,7 @@ def test_the_lp_optimum_equals_that_of_highs_and_rounds_to_a_clique():
         highs = linprog(is_node - 1.0, below, np.zeros(len(below)), [is_node], [k], (0, 1), method="highs")
         assert sum(min(x[u], x[v]) for u, v in edges) / unit == pytest.approx(-highs.fun)
         before = sum(x[u] * x[v] for u, v in edges)
-        rounding.shift_to_clique(csr.arrays, x, unit)
+        rounding.shift_to_clique(csr.arrays, x, unit, NEVER)
         assert sum(x[u] * x[v] for u, v in edges) >= before
         assert x.sum() == k * unit and x.min() >= 0 and x.max() <= unit
         assert all(graph.has_edge(u, v) for u, v in clique(np.flatnonzero(x % unit)))

@@ -1,6 +1,7 @@
 """Section 4: trading the ratio against the exponent."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -89,8 +90,13 @@ def halves(task: Task) -> Array:
     one, other = csr.induced(first), csr.induced(second)
     sizes = range(max(0, k - other.n), min(k, one.n) + 1)
     afford(task, log_subsets(one.n, sizes[0], sizes[-1])[-1], at_least=True)
-    plans = [plan for i in sizes for plan in (Plan(one, i, one.nodes), Plan(other, k - i, other.nodes))]
-    _, (*found, across) = run_all(task, [*plans, _across(task, first)])
-    pairs = zip(found[::2], found[1::2], strict=True)
-    x, y = max(pairs, key=lambda pair: one.weight_of(pair[0]) + other.weight_of(pair[1]))
-    return heaviest(csr, [np.concatenate([first[x], second[y]]), across])
+    every, each = one.nodes, other.nodes
+    plans = [plan for i in sizes for plan in (Plan(one, i, every), Plan(other, k - i, each))]
+    crossing = _across(task, first)
+    afford(task, crossing.log_steps, at_least=True)
+    _, found = run_all(replace(task, budget=task.budget.share(1 / 2)), plans)
+    _, tries = run_all(task, [crossing])
+    if pairs := list(zip(found[::2], found[1::2], strict=False)):
+        x, y = max(pairs, key=lambda pair: one.weight_of(pair[0]) + other.weight_of(pair[1]))
+        tries.append(np.concatenate([first[x], second[y]]))
+    return heaviest(csr, tries)

@@ -23,16 +23,11 @@ def log_subsets(n: int, fewest: int, most: int) -> Array:
 
 def afford(task: Task, log_steps: float, at_least: bool = False) -> None:
     if log_steps > math.log(MOST_STEPS) and not task.budget.timed:
-        raise cannot_finish(
-            f"needs {'at least' if at_least else 'about'} 10^{log_steps / math.log(10):.0f} steps"
+        raise InputError(
+            f"This method needs {'at least' if at_least else 'about'} 10^{log_steps / math.log(10):.0f} steps on "
+            "this graph, so it cannot finish. Set time_limit to get the best set found in that time, or use "
+            "the method 'auto' or 'exact'."
         )
-
-
-def cannot_finish(why: str) -> InputError:
-    return InputError(
-        f"This method {why} on this graph, so it cannot finish. "
-        "Set time_limit to get the best set found in that time, or use the method 'auto' or 'exact'."
-    )
 
 
 @dataclass
@@ -90,10 +85,12 @@ class Plan:
 
 
 def run_all(task: Task, plans: list[Plan], repeats: int = 1) -> tuple[bool, list[Array]]:
-    """Refuse, or run the plans, each with an equal part of the time left."""
-    afford(task, np.logaddexp.reduce([plan.log_steps for plan in plans]) + math.log(repeats))
-    results = [
-        plan.run(replace(task, budget=task.budget.share(1 / (len(plans) - i))))
-        for i, plan in enumerate(plans)
-    ]
-    return all(finished for finished, _ in results), [nodes for _, nodes in results]
+    """Refuse, or run the plans, each with an equal part of the time left. When that is up, the rest are left out."""
+    if not task.budget.timed:
+        afford(task, np.logaddexp.reduce([plan.log_steps for plan in plans]) + math.log(repeats))
+    results = []
+    for i, plan in enumerate(plans):
+        results.append(plan.run(replace(task, budget=task.budget.share(1 / (len(plans) - i)))))
+        if task.budget.expired:
+            break
+    return sum(finished for finished, _ in results) == len(plans), [nodes for _, nodes in results]

@@ -8,13 +8,13 @@ from ..._graph.csr import NO_NODES, Csr, as_nodes, largest
 from ..._kernels import sparse, splits
 from ..._kernels.jit import Array
 from ..task import Task, WrongClassError
-from .plan import afford, cannot_finish, log_subsets
+from .plan import afford, log_subsets
 
 _SEARCH_WORK = 500_000_000  # for minimum covers and dominating sets together: about a second
 
 
 class Splitter:
-    """With a time limit, finding a split gets a third of the time, and then makes do with a larger one."""
+    """Finding a split gets fixed work, or a third of the time limit, and then makes do with a larger one."""
 
     def __init__(self, task: Task) -> None:
         self._task, self._csr = task, task.csr
@@ -24,11 +24,13 @@ class Splitter:
     def refuse_early(self, spared_edges: int, share: float = 1.0) -> None:
         """Before any search: the tried nodes must meet all but `spared_edges` of the edges."""
         met = np.cumsum(np.append(0, np.sort(self._csr.degrees)[::-1]))
-        least = int(share * np.searchsorted(met, self._csr.m - spared_edges))
-        if self._task.k <= self._csr.n / 2:  # else few nodes are left out, and a larger split may cost little
-            afford(
-                self._task, log_subsets(least, 0, self._task.k)[min(least // 2, self._task.k)], at_least=True
-            )
+        self._afford_trying(int(share * np.searchsorted(met, self._csr.m - spared_edges)))
+
+    def _afford_trying(self, least: int) -> None:
+        """Refuse if even a split of only `least` nodes has too many subsets."""
+        k = self._task.k
+        if k <= self._csr.n / 2:  # else few nodes are left out, and a larger split may cost little
+            afford(self._task, log_subsets(least, 0, k)[min(least // 2, k)], at_least=True)
 
     def _minimum(
         self, csr: Csr, starts: Array, items: Array, best: Array, independent: bool = False
@@ -36,8 +38,6 @@ class Splitter:
         self._work = splits.smallest_hitting_set(
             starts, as_nodes(items), csr.arrays, independent, best, self._work, self._stop
         )
-        if self._work < 0 and not self._task.budget.timed:
-            raise cannot_finish("finds no minimum cover or dominating set in reasonable time")
         return as_nodes(np.flatnonzero(best))
 
     def cover(self) -> Array:
@@ -78,6 +78,7 @@ class Splitter:
     def by_longest_path(self) -> Array:
         """Algorithm 4: all but a longest shortest path."""
         csr = self._csr
+        self._afford_trying(max(0, csr.n - 2 * int(_depths(csr).max()) - 1))  # no shortest path is longer
         afford(self._task, math.log(20.0 * csr.n * (csr.n + csr.m)), at_least=True)
         root = as_nodes([splits.farthest_root(csr.arrays, self._stop)])
         nodes, depths = sparse.breadth_first(csr.arrays, root, csr.n)
@@ -113,12 +114,17 @@ def branching_order(csr: Csr, down_to: int) -> Array:
     return order[degree > down_to]
 
 
+def _depths(csr: Csr) -> Array:
+    """Each node's distance from the first node of its component."""
+    roots = as_nodes(np.unique(csr.components(csr.nodes), return_index=True)[1])
+    nodes, depths = sparse.breadth_first(csr.arrays, roots, csr.n)
+    return depths[np.argsort(nodes)]
+
+
 def smaller_side(csr: Csr) -> Array:
     """The smaller side of each component of a bipartite graph."""
     labels = csr.components(csr.nodes)
-    nodes, depth = sparse.breadth_first(csr.arrays, as_nodes(np.unique(labels, return_index=True)[1]), csr.n)
-    odd = np.zeros(csr.n, np.bool_)
-    odd[nodes] = depth % 2
+    odd = _depths(csr) % 2 == 1
     if (clash := odd[csr.tails()] == odd[csr.indices]).any():
         edge = as_nodes([csr.tails()[clash][0], csr.indices[clash][0]])
         raise WrongClassError("needs a bipartite graph, but this edge lies on an odd cycle", edge)

@@ -1,0 +1,149 @@
+"""`densek jobs ...` for the queue, and `densek run` for a schedule file."""
+
+import json
+import re
+import time
+from datetime import UTC, datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from .._errors import DensekError, InputError
+from .._text import camel, plural, printable, suggest
+from . import console, output
+from .options import Format, FormatFlag, Login, Outputs, Projection, Search, Size, given
+from .serve import LogFormat, LogFormatFlag
+
+_COLUMNS = ("id", "name", "status", "attempts", "createdAt", "finishedAt", "communityCount", "error")
+
+
+class Status(StrEnum):
+    QUEUED = "QUEUED"
+    RUNNING = "RUNNING"
+    DONE = "DONE"
+    FAILED = "FAILED"
+    CANCELLED = "CANCELLED"
+
+
+def _show(jobs: list[dict[str, Any]], form: Format) -> None:
+    for job in jobs:
+        job.pop("token", None)
+        if form is Format.table:
+            job.update({key: str(job[key])[:19] for key in ("createdAt", "finishedAt") if key in job})
+    output.records(jobs, _COLUMNS, form)
+
+
+def list_jobs(
+    login: Login,
+    status: Annotated[Status | None, Option(case_sensitive=False, help="Only jobs with this status.")] = None,
+    limit: Annotated[int, Option(min=1, max=10**9, help="At most this many.")] = 50,
+    form: FormatFlag = Format.table,
+) -> None:
+    """Show jobs, newest first."""
+    from .._database.queue import Queue
+
+    with login.connect() as db:
+        _show(Queue(db._connection).find(status and status.value, limit=limit), form)
+
+
+def submit(
+    size: Size,
+    search: Search,
+    projection: Projection,
+    outputs: Outputs,
+    login: Login,
+    name: Annotated[str | None, Option(help="A note to know the job by.")] = None,
+    wait: Annotated[
+        bool, Option("--wait", help="Wait for the job to end; exit 1 unless it is DONE.")
+    ] = False,
+) -> None:
+    """Queue a job for `densek serve`, and print its id."""
+    from .._database.queue import Queue
+    from .._jobs.job import Job
+    from .._jobs.worker import Rules, job_of
+
+    keys = given(size, search, projection, outputs)
+    Job(**keys)._request()
+    properties = {camel(key): value for key, value in keys.items()}
+    job_of(properties, Rules(allowed=("*",)))
+    with login.connect() as db:
+        queue = Queue(db._connection)
+        job_id = queue.submit({**properties, "name": name})
+        print(job_id, flush=True)
+        while (
+            wait and (job := [*queue.find(job_id=job_id), {"status": "deleted"}][0]).get("status") != "DONE"
+        ):
+            if job.get("status") not in ("QUEUED", "RUNNING"):
+                raise DensekError(f"The job is {job.get('status')}. {job.get('error', '')}".strip())
+            time.sleep(0.5)
+
+
+def cancel(ids: Annotated[list[str], Argument(metavar="ID...")], login: Login) -> None:
+    """Stop jobs that are queued or running."""
+    from .._database.queue import Queue
+
+    with login.connect() as db:
+        queue = Queue(db._connection)
+        if missing := [job_id for job_id in ids if not queue.find(job_id=job_id)]:
+            raise InputError(f"There is no job {missing[0]!r}. `densek jobs list` shows the ids.")
+        for job_id in ids:
+            print(printable(f"{job_id}: {'cancelled' if queue.cancel(job_id) else 'had already ended'}"))
+
+
+def prune(
+    login: Login, older_than: Annotated[str, Option(help="Such as 12h or 30d; 0 for all.")] = "7d"
+) -> None:
+    """Delete the nodes of jobs that have ended."""
+    from .._database.queue import Queue
+
+    age = re.fullmatch(r"0|(\d{1,6}(?:\.\d+)?) *([smhd])", older_than)
+    if age is None:
+        raise InputError(f"--older-than is {older_than!r}. Give a number with s, m, h or d, such as 30d.")
+    seconds = float(age[1] or 0) * {"m": 60, "h": 3600, "d": 86400}.get(age[2], 1)
+    with login.connect() as db:
+        print(f"Deleted {plural(Queue(db._connection).prune(seconds), 'job')}.")
+
+
+def run(
+    file: Annotated[Path, Argument(help="A TOML file of jobs.")],
+    login: Login,
+    names: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Default: every job.")] = None,
+    check: Annotated[
+        bool, Option("--check", help="Only validate the file, and show each job's next tick.")
+    ] = False,
+    log_format: LogFormatFlag = LogFormat.text,
+) -> None:
+    """Run a schedule file's jobs once, and print a line of JSON for each.
+
+    A failure does not stop the other jobs. Exit status: 0 if all were done, 2 if only bad input was
+    at fault, and 1 if trying again may help.
+    """
+    console.start_logging(log_format)
+    from .._jobs import schedule
+
+    entries = schedule.load(file)
+    for name in names or []:
+        if name not in entries:
+            raise InputError(f"{file} has no job {name!r}. {suggest(name, entries)}")
+    chosen = {name: entries[name] for name in names or entries}
+    if check:
+        ticks = {name: entry.next_tick(datetime.now(UTC)) for name, entry in chosen.items()}
+        rows = [
+            (name, e.cron, e.zone, (t := ticks[name]) and t.astimezone(e.zone)) for name, e in chosen.items()
+        ]
+        output.table(("job", "cron", "timezone", "next tick"), rows)
+        return
+    statuses = []
+    with login.connect() as db:
+        for name, entry in chosen.items():
+            try:
+                outcome = {"status": "DONE", **db.write(entry.job).to_dict()}
+            except DensekError as error:
+                console.log.error("Job failed", extra={"fields": {"job": name, "error": str(error)}})
+                outcome = {"status": "FAILED", "error": str(error)}
+                statuses.append(2 if isinstance(error, InputError) else 1)
+            print(json.dumps({"job": name, **outcome}), flush=True)
+    raise typer.Exit(min(statuses, default=0))

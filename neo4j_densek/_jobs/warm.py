@@ -1,0 +1,34 @@
+"""Compiling or loading kernels ahead of the first job."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from .._errors import InputError
+from .._graph.graph import Graph
+from .._kernels import sparse
+from .._methods import catalogue
+from .._structure.connectivity import NEVER, join
+from .._structure.peeling import Peeling
+from . import compute
+from .job import Job
+
+
+def warm_up(every_method: bool) -> None:
+    """Solve small graphs that reach each kernel of `auto`, and if asked, of every method."""
+    rng = np.random.default_rng(0)
+    rows = 2 * rng.integers(70, size=(700, 2))
+    plain = Graph.from_edges(rows)
+    for graph in (plain, Graph.from_edges(rows, weight=rng.random(len(rows)))):
+        compute.communities(graph, Job(k=20, count=2, include=[0, 2, 4, 6], max_gap=0.02))
+    path = Graph.from_edges(np.arange(60_000)[:, None] + [0, 1])._csr
+    Peeling.quick(path, NEVER)
+    sparse.is_simple(path.arrays)
+    with suppress(InputError):
+        join(path, path.nodes[[0, 5, 9]], 4)
+    if every_method:
+        cliques = [(u + at, v + at) for at in (0, 6) for u in range(6) for v in range(u)]
+        dumbbell = Graph.from_edges([*cliques, (0, 12), (12, 6)])
+        for method in catalogue.methods():
+            with suppress(InputError):
+                compute.densest(dumbbell, Job(k=8, method=method.name, connected=False))

@@ -1,0 +1,169 @@
+"""A worker: it claims job nodes and runs them, one at a time, for as long as it is left to."""
+
+import json
+import logging
+import os
+import socket
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from functools import partial
+from typing import Any
+
+from .._database.queue import BOOKKEEPING, FORMAT_VERSION, Claim, Queue
+from .._errors import CancelledError, DatabaseError, DensekError, InputError, UnavailableError
+from . import metrics, runner
+from .compute import Watcher
+from .job import Job, in_cypher_terms
+from .keeper import Keeper
+from .schedule import Entry
+
+log = logging.getLogger("neo4j_densek")
+
+
+@dataclass(frozen=True)
+class Rules:
+    allowed: tuple[str, ...] = ("densek*",)  # the properties that a job node may write
+    lease: float = 30.0
+    max_attempts: int = 5
+    poll: float = 1.0
+    schedule: dict[str, Entry] = field(default_factory=dict)
+
+
+def job_of(properties: dict[str, Any], rules: Rules) -> Job:
+    """The job that a node describes. It runs with the worker's rights, so it is not trusted."""
+    if properties.get("formatVersion", FORMAT_VERSION) != FORMAT_VERSION:
+        raise InputError(
+            f"formatVersion is {properties['formatVersion']!r}, but this worker reads {FORMAT_VERSION}. Upgrade it."
+        )
+    config = {key: value for key, value in properties.items() if key not in BOOKKEEPING}
+    if forbidden := config.keys() & {"query", "parameters"}:
+        raise InputError(
+            f"A job node cannot carry {max(forbidden)}, since it runs with the worker's rights. Use a schedule file."
+        )
+    if "schedule" in properties:
+        if config or not isinstance(properties["schedule"], str):
+            raise InputError(
+                f"schedule must name a job of the schedule file, and takes no {min(config, default='other value')}."
+            )
+        return rules.schedule[properties["schedule"]].job
+    job = Job._from_cypher(config)
+    for key in ("write_property", "density_property", "score_property"):
+        name = getattr(job, key)
+        if name and not any(fnmatchcase(name, pattern) for pattern in rules.allowed):
+            raise InputError(
+                f"{key} is {name!r}, but this worker writes only {', '.join(map(repr, rules.allowed))}. "
+                "Choose such a name, or start the worker with --allow-write."
+            )
+    return job
+
+
+class Worker:
+    def __init__(self, queue: Queue, rules: Rules, stopping: threading.Event) -> None:
+        self._queue, self._rules, self._stopping = queue, rules, stopping
+        self._name = f"{socket.gethostname()}:{os.getpid()}"
+        self._prepared = False
+
+    def run(self) -> None:
+        """Work until `stopping` is set. Leases and ticks are kept on a thread that no job can hold up."""
+        keeper = Keeper(self._queue, self._rules.schedule, self._rules.max_attempts)
+        keeping = threading.Thread(
+            target=self._repeat, args=(keeper.step, False), name="densek-keeper", daemon=True
+        )
+        keeping.start()
+        self._repeat(self.step, True)
+        keeping.join(5)
+
+    def _repeat(self, step: Callable[[], bool], prepares: bool) -> None:
+        """Repeat a step, at once if it returns true. After a failure, wait longer each time."""
+        pause, complaint = 0.0, ""
+        while not self._stopping.wait(pause):
+            try:
+                if prepares and not self._prepared:
+                    self._queue.prepare()
+                    self._prepared = True
+                pause = 0.0 if self._prepared and step() else self._rules.poll
+                if complaint:
+                    log.info("The database answers again")
+                complaint = ""
+                metrics.DATABASE_UP.set(self._prepared)
+            except Exception as error:
+                metrics.DATABASE_UP.set(0)
+                if str(error) != complaint:
+                    log.error("Cannot use the queue; retrying", extra={"fields": {"error": str(error)}})
+                self._prepared, pause, complaint = False, min(5.0, 2 * pause + 0.2), str(error)
+
+    def step(self) -> bool:
+        """Run one job, if there is one."""
+        outputs = {name: entry.job._outputs for name, entry in self._rules.schedule.items()}
+        claim = self._queue.claim(self._name, self._rules.lease, outputs)
+        if claim is None:
+            return False
+        fields = {"job": claim.properties["id"], "attempt": claim.properties["attempts"]}
+        log.info("Job started", extra={"fields": fields})
+        finished, lost = threading.Event(), threading.Event()
+        threading.Thread(
+            target=self._keep_lease, args=(claim, finished, lost), name="densek-lease", daemon=True
+        ).start()
+        try:
+            with metrics.JOB_SECONDS.time():
+                changes = self._attempt(claim, lost, fields)
+            status = self._release(claim, changes) or "LOST"
+        finally:
+            finished.set()
+        metrics.JOBS.labels(status if status in ("DONE", "FAILED", "CANCELLED", "QUEUED") else "LOST").inc()
+        if status == "DONE" and "schedule" in claim.properties:
+            metrics.LAST_DONE.labels(claim.properties["schedule"]).set_to_current_time()
+        details = {key: value for key, value in changes.items() if key in ("error", "nodePropertiesWritten")}
+        level = logging.INFO if status == "DONE" else logging.WARNING
+        log.log(level, "Job ended", extra={"fields": {**fields, "status": status, **details}})
+        return status != "QUEUED"
+
+    def _attempt(self, claim: Claim, lost: threading.Event, fields: dict[str, Any]) -> dict[str, Any]:
+        """Run the job, and return what to record on its node."""
+        attempts = claim.properties["attempts"]
+
+        def fence(transaction: Any) -> None:
+            if self._stopping.is_set():
+                raise CancelledError("The worker is stopping.")
+            self._queue.fence(claim, transaction)
+
+        watcher = Watcher(partial(_log_step, fields), lambda: lost.is_set() or self._stopping.is_set())
+        try:
+            result = runner.write(
+                self._queue.tagged(claim), job_of(claim.properties, self._rules), watcher, fence
+            )
+        except CancelledError:
+            return {"status": "QUEUED", "attempts": attempts - 1}  # applies only if the job is still ours
+        except Exception as error:
+            again = isinstance(error, UnavailableError) and attempts < self._rules.max_attempts
+            message = (
+                in_cypher_terms(str(error)) if isinstance(error, DensekError) else f"Unexpected {error!r}"
+            )
+            return {"status": "QUEUED" if again else "FAILED", "error": message}
+        counts = {"communityCount": len(result), "nodePropertiesWritten": result.node_properties_written}
+        return {"status": "DONE", "summary": json.dumps(result.to_dict()), **counts}
+
+    def _keep_lease(self, claim: Claim, finished: threading.Event, lost: threading.Event) -> None:
+        while not finished.wait(min(1.0, self._rules.lease / 4)):
+            try:
+                if not self._queue.renew(claim, self._rules.lease):
+                    lost.set()
+            except DensekError:
+                continue  # the fence protects the data until the database is back
+
+    def _release(self, claim: Claim, changes: dict[str, Any]) -> str | None:
+        """Try for as long as the lease might last. After that, the keeper requeues the job."""
+        deadline = time.monotonic() + self._rules.lease
+        while True:
+            try:
+                return self._queue.release(claim, changes)
+            except DatabaseError:
+                if time.monotonic() > deadline or self._stopping.wait(0.5):
+                    raise
+
+
+def _log_step(fields: dict[str, Any], step: str) -> None:
+    log.debug(step, extra={"fields": fields})

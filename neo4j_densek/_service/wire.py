@@ -1,0 +1,61 @@
+"""Format 1: an int64 length, a JSON header of that length, then arrays of little-endian 64-bit values."""
+
+import json
+from typing import IO, Annotated, Any, Literal, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, Field, ValidationError
+
+from .._errors import InputError
+from .._kernels.jit import Array
+
+FORMATS = (1,)
+MEDIA_TYPE = "application/x-densek"
+Header = TypeVar("Header", bound=BaseModel)
+
+
+class Check(BaseModel):
+    config: dict[str, Any]
+    known: dict[str, list[str]]
+    gds_graphs: dict[str, dict[str, Any]] = Field(alias="gdsGraphs")
+
+
+class Shipment(BaseModel):
+    config: dict[str, Any]
+    mode: Literal["stream", "stats", "write", "estimate"]
+    nodes: Annotated[int, Field(ge=0)]
+    relationships: Annotated[int, Field(ge=0)]
+    weighted: bool
+    prefix: str
+    keys: list[Any] | None = None
+
+
+def malformed(what: str) -> InputError:
+    return InputError(f"The request is not in format 1: {what}. Use the plugin from this release.")
+
+
+class Reader:
+    def __init__(self, stream: IO[bytes], length: int) -> None:
+        self._stream, self.left = stream, length
+
+    def _take(self, count: int) -> bytes:
+        if not 0 <= count <= self.left:
+            raise malformed("it is shorter than it says")
+        self.left -= count
+        return self._stream.read(count)
+
+    def header(self, kind: type[Header]) -> Header:
+        try:
+            return kind.model_validate_json(self._take(int.from_bytes(self._take(8), "little")))
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise malformed(f"{first['loc'][0] if first['loc'] else 'header'}: {first['msg']}") from None
+
+    def array(self, count: int, dtype: str = "<i8") -> Array:
+        return np.frombuffer(self._take(8 * count), dtype)
+
+
+def frame(header: dict[str, Any], *arrays: Array) -> bytes:
+    text = json.dumps(header).encode()
+    packed = (array.astype("<f8" if array.dtype.kind == "f" else "<i8").tobytes() for array in arrays)
+    return b"".join([len(text).to_bytes(8, "little"), text, *packed])

@@ -1,0 +1,46 @@
+package densek;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Map;
+
+/** A JSON object. */
+record Fields(Map<String, Object> values) {
+    private static final ObjectMapper JSON = new ObjectMapper();
+
+    @SuppressWarnings("unchecked")
+    static Fields parse(byte[] bytes, int offset, int length) throws IOException {
+        return new Fields(JSON.readValue(bytes, offset, length, Map.class));
+    }
+
+    static byte[] encode(Map<String, ?> values) {
+        try {
+            return JSON.writeValueAsBytes(values);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    long whole(String key) {
+        return ((Number) values.get(key)).longValue();
+    }
+
+    double real(String key) {
+        return ((Number) values.get(key)).doubleValue();
+    }
+
+    boolean flag(String key) {
+        return (Boolean) values.get(key);
+    }
+
+    String text(String key) {
+        return (String) values.get(key);
+    }
+
+    @SuppressWarnings("unchecked")
+    List<Fields> list(String key) {
+        return ((List<Map<String, Object>>) values.get(key)).stream().map(Fields::new).toList();
+    }
+}

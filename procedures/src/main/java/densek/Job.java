@@ -1,0 +1,96 @@
+package densek;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.StreamSupport;
+import org.neo4j.graphdb.Label;
+import org.neo4j.graphdb.Node;
+import org.neo4j.graphdb.RelationshipType;
+import org.neo4j.graphdb.Transaction;
+
+/** A procedure's config. The service validates it, so that every door gives the same errors. */
+final class Job {
+    private final Map<String, Object> config;
+    final Map<String, Object> json = new HashMap<>();
+    final Nodes picked;
+    Map<String, Object> gdsShape;
+    long maxRequestBytes;
+
+    private Job(Map<String, Object> config) {
+        this.config = config == null ? Map.of() : config;
+        picked = this.config.containsKey("nodes") ? pick(this.config.get("nodes")) : null;
+        this.config.forEach((key, value) -> json.put(key, plain(value, key.equals("include"))));
+        json.remove("nodes");
+    }
+
+    static Job checked(Map<String, Object> config, Transaction tx, Service service) {
+        Job job = new Job(config);
+        Map<String, Object> known = new HashMap<>();
+        known.put("label", job.ifGiven(() -> names(tx.getAllLabelsInUse(), Label::name), "nodeLabels"));
+        known.put("relationship type", job.ifGiven(
+                () -> names(tx.getAllRelationshipTypesInUse(), RelationshipType::name), "relationshipTypes"));
+        known.put("property", job.ifGiven(
+                () -> names(tx.getAllPropertyKeys(), key -> key), "relationshipWeightProperty", "nodeKey"));
+        Map<String, Object> shapes = job.config.get("gdsGraph") == null ? Map.of() : Statements.gdsShapes(tx);
+        Fields limits = service.post("check", Map.of("config", job.json, "known", known, "gdsGraphs", shapes));
+        job.maxRequestBytes = limits.whole("maxRequestBytes");
+        job.gdsShape = shapes.isEmpty() ? null : Statements.map(shapes.get(job.text("gdsGraph", null)));
+        return job;
+    }
+
+    String text(String key, String otherwise) {
+        return config.get(key) instanceof String value ? value : otherwise;
+    }
+
+    Object value(String key) {
+        return config.get(key);
+    }
+
+    /** Labels or types; none means all. */
+    List<String> names(String key) {
+        Object value = config.get(key);
+        List<?> given = value instanceof List<?> list ? list : value == null ? List.of() : List.of(value);
+        return given.contains("*") ? List.of() : given.stream().map(String::valueOf).distinct().toList();
+    }
+
+    private List<String> ifGiven(Supplier<List<String>> names, String... keys) {
+        return List.of(keys).stream().anyMatch(config::containsKey) ? names.get() : List.of();
+    }
+
+    private static <T> List<String> names(Iterable<T> tokens, Function<T, String> name) {
+        return StreamSupport.stream(tokens.spliterator(), false).map(name).toList();
+    }
+
+    private static Nodes pick(Object value) {
+        if (!(value instanceof List<?> list) || !list.stream().allMatch(Node.class::isInstance)) {
+            throw new DensekException("nodes must be a list of nodes, such as collect(n).");
+        }
+        Nodes nodes = new Nodes();
+        list.forEach(node -> nodes.add(Nodes.id((Node) node)));
+        return nodes.sealed();
+    }
+
+    /** The value as JSON. The values in a map are query parameters, which stay in the database. */
+    private Object plain(Object value, boolean nodesAllowed) {
+        if (value instanceof Node node && nodesAllowed) {
+            String key = text("nodeKey", null);
+            return plain(key == null ? node.getElementId() : node.getProperty(key, node.getElementId()), false);
+        }
+        if (value instanceof List<?> list) {
+            List<Object> items = new ArrayList<>();
+            list.forEach(item -> items.add(plain(item, nodesAllowed)));
+            return items;
+        }
+        if (value instanceof Map<?, ?> map) {
+            Map<Object, Object> keys = new HashMap<>();
+            map.keySet().forEach(key -> keys.put(key, null));
+            return keys;
+        }
+        boolean simple = value == null || value instanceof String || value instanceof Number || value instanceof Boolean;
+        return simple ? value : Map.of("value", value.toString()); // a map, which the service refuses
+    }
+}

@@ -1,0 +1,126 @@
+package densek;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.neo4j.graphdb.Node;
+import org.neo4j.graphdb.Transaction;
+import org.neo4j.procedure.Context;
+import org.neo4j.procedure.Description;
+import org.neo4j.procedure.Mode;
+import org.neo4j.procedure.Name;
+import org.neo4j.procedure.Procedure;
+import org.neo4j.procedure.TerminationGuard;
+
+/** The procedures. Each reads and writes in the caller's transaction, and has {@code densek serve} solve. */
+public class Procedures {
+    @Context
+    public Transaction tx;
+
+    @Context
+    public TerminationGuard guard;
+
+    public record Member(
+            Node node, long communityId, double density, long size, double upperBound, double gap, boolean optimal) {}
+
+    public record Stats(
+            long communityId, long size, double weight, double density, double edgeDensity, double upperBound,
+            double gap, boolean optimal, boolean connected, String method, long nodeCount, long edgeCount,
+            long projectMillis, long computeMillis) {}
+
+    public record Written(
+            long communityCount, long nodePropertiesWritten, long nodePropertiesUnchanged,
+            long nodePropertiesRemoved, long nodesSkipped, List<Map<String, Object>> communities, long nodeCount,
+            long edgeCount, long projectMillis, long computeMillis, long writeMillis) {}
+
+    public record Estimate(
+            long nodeCount, long relationshipCount, long peakBytes, long availableBytes, String requiredMemory,
+            boolean fits, long requestBytes) {}
+
+    public record Method(
+            String name, String problem, String guarantee, String cost, String source, boolean weighted,
+            boolean connected, boolean takesRho) {}
+
+    @Procedure(name = "densek.stream", mode = Mode.READ)
+    @Description("Finds the most tightly knit communities, and yields a row for each member.")
+    public Stream<Member> stream(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+        Answer answer = solve(config, "stream").answer();
+        return IntStream.range(0, answer.communities().size()).boxed().flatMap(i -> {
+            Fields c = answer.communities().get(i);
+            return answer.members().get(i).stream()
+                    .mapToObj(id -> Nodes.find(tx, id))
+                    .filter(Objects::nonNull)
+                    .map(node -> new Member(
+                            node, i, c.real("density"), c.whole("size"), c.real("upperBound"), c.real("gap"),
+                            c.flag("optimal")));
+        });
+    }
+
+    @Procedure(name = "densek.stats", mode = Mode.READ)
+    @Description("Finds the most tightly knit communities, and yields a row for each with its proved bound.")
+    public Stream<Stats> stats(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+        Run run = solve(config, "stats");
+        Fields all = run.answer().header();
+        return run.answer().communities().stream()
+                .map(c -> new Stats(
+                        c.whole("communityId"), c.whole("size"), c.real("weight"), c.real("density"),
+                        c.real("edgeDensity"), c.real("upperBound"), c.real("gap"), c.flag("optimal"),
+                        c.flag("connected"), c.text("method"), all.whole("nodeCount"), all.whole("edgeCount"),
+                        run.projectMillis(), all.whole("computeMillis")));
+    }
+
+    @Procedure(name = "densek.write", mode = Mode.WRITE)
+    @Description("Finds the most tightly knit communities, labels their members and clears former members.")
+    public Stream<Written> write(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+        Run run = solve(config, "write");
+        long began = System.nanoTime();
+        Writer writer = new Writer(tx, guard);
+        writer.write(run.job(), run.graph(), run.answer());
+        Fields all = run.answer().header();
+        List<Map<String, Object>> communities =
+                run.answer().communities().stream().map(Fields::values).toList();
+        return Stream.of(new Written(
+                communities.size(), writer.written, writer.unchanged, writer.removed, writer.skipped.size(),
+                communities, all.whole("nodeCount"), all.whole("edgeCount"), run.projectMillis(),
+                all.whole("computeMillis"), millisSince(began)));
+    }
+
+    @Procedure(name = "densek.estimate", mode = Mode.READ)
+    @Description("Counts what a job would project, and predicts the memory that densek serve needs for it.")
+    public Stream<Estimate> estimate(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+        Service service = new Service(guard);
+        Job job = Job.checked(config, tx, service);
+        Projection graph = new Projection(tx, guard, job, Projection.COUNT_ONLY);
+        Fields e = service.post("estimate", graph.header("estimate"));
+        return Stream.of(new Estimate(
+                e.whole("nodeCount"), e.whole("relationshipCount"), e.whole("peakBytes"), e.whole("availableBytes"),
+                e.text("requiredMemory"), e.flag("fits") && graph.bytes() <= job.maxRequestBytes, graph.bytes()));
+    }
+
+    @Procedure(name = "densek.methods", mode = Mode.READ)
+    @Description("Lists the values of the key `method`, each with its problem, guarantee and cost.")
+    public Stream<Method> methods() {
+        return new Service(guard).post("methods", Map.of()).list("methods").stream()
+                .map(m -> new Method(
+                        m.text("name"), m.text("problem"), m.text("guarantee"), m.text("cost"), m.text("source"),
+                        m.flag("weighted"), m.flag("connected"), m.flag("takesRho")));
+    }
+
+    private record Run(Job job, Projection graph, long projectMillis, Answer answer) {}
+
+    private Run solve(Map<String, Object> config, String mode) {
+        long began = System.nanoTime();
+        Service service = new Service(guard);
+        Job job = Job.checked(config, tx, service);
+        Projection graph = new Projection(tx, guard, job, job.maxRequestBytes);
+        long millis = millisSince(began);
+        Answer answer = Answer.of(service.solve(graph.header(mode), graph.takeArrays()));
+        return new Run(job, graph, millis + answer.header().whole("projectMillis"), answer);
+    }
+
+    private static long millisSince(long nanos) {
+        return (System.nanoTime() - nanos) / 1_000_000;
+    }
+}

@@ -1,0 +1,124 @@
+package densek;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import org.neo4j.graphdb.Node;
+import org.neo4j.graphdb.QueryExecutionException;
+import org.neo4j.graphdb.QueryExecutionType;
+import org.neo4j.graphdb.Result;
+import org.neo4j.graphdb.Transaction;
+
+/** The projections that run Cypher: a user's query, and a graph in the GDS catalogue. */
+final class Statements {
+    private static final String SHAPE =
+            "It must return two nodes as `source` and `target`, and may return a number as `weight`.";
+
+    private Statements() {}
+
+    @SuppressWarnings("unchecked")
+    static Map<String, Object> map(Object value) {
+        return value == null ? Map.of() : (Map<String, Object>) value;
+    }
+
+    private static void each(Transaction tx, String query, Map<String, Object> values, Consumer<Map<String, Object>> row) {
+        try (Result result = tx.execute(query, values)) {
+            result.forEachRemaining(row);
+        }
+    }
+
+    static void readQuery(Transaction tx, Job job, Projection graph) {
+        String query = job.text("query", null);
+        Map<String, Object> values = map(job.value("parameters"));
+        try (Result plan = tx.execute("EXPLAIN " + query, values)) {
+            if (plan.getQueryExecutionType().queryType() != QueryExecutionType.QueryType.READ_ONLY) {
+                throw new DensekException("The query writes to the database. A projection may only read.");
+            }
+            if (!plan.columns().containsAll(List.of("source", "target"))) {
+                throw new DensekException("The query returns only %s. %s", plan.columns(), SHAPE);
+            }
+            graph.weighted = plan.columns().contains("weight");
+        }
+        if (!job.names("nodeLabels").isEmpty()) {
+            graph.addLabelled();
+        }
+        End source = new End(query, "source"), target = new End(query, "target");
+        each(tx, query, values, row -> {
+            long s = source.id(row), t = target.id(row);
+            boolean hasSource = s >= 0 && graph.addNode(s), hasTarget = t >= 0 && graph.addNode(t);
+            if (hasSource && hasTarget) {
+                graph.addRow(s, t, row.get("weight"), () -> "the row from node " + s + " to node " + t);
+            }
+        });
+        graph.nodes.sealed();
+    }
+
+    /** A column of nodes. A bare value could be any property, so it is an id only where the query says so. */
+    private record End(String column, boolean holdsIds) {
+        End(String query, String column) {
+            this(column, Pattern.compile("(?i:\\b(element)?id)\\(\\s*\\w+\\s*\\)\\s+(?i:AS)\\s+" + column + "\\b")
+                    .matcher(query)
+                    .find());
+        }
+
+        long id(Map<String, Object> row) {
+            Object value = row.get(column);
+            if (value == null || value instanceof Node) {
+                return value == null ? -1 : Nodes.id((Node) value);
+            }
+            if (!holdsIds) {
+                throw new DensekException("The query's `%s` is not a node. %s", column, SHAPE);
+            }
+            return Long.parseLong(value.toString().substring(value.toString().lastIndexOf(':') + 1));
+        }
+    }
+
+    /** For each of the caller's GDS graphs on this database, its labels, types and properties. */
+    static Map<String, Object> gdsShapes(Transaction tx) {
+        Map<String, Object> shapes = new HashMap<>();
+        try {
+            each(
+                    tx,
+                    "CALL db.info() YIELD name CALL gds.graph.list() YIELD graphName, database, schemaWithOrientation "
+                            + "WHERE database = name RETURN graphName, schemaWithOrientation AS shape",
+                    Map.of(),
+                    row -> shapes.put((String) row.get("graphName"), row.get("shape")));
+        } catch (QueryExecutionException e) {
+            if (!e.getStatusCode().endsWith("ProcedureNotFound")) {
+                throw e;
+            }
+            throw new DensekException("This Neo4j has no GDS plugin. Project by labels or by query instead.");
+        }
+        return shapes;
+    }
+
+    static void readGds(Transaction tx, Job job, Projection graph) {
+        List<String> labels = job.names("nodeLabels"), chosen = job.names("relationshipTypes");
+        Map<String, Object> types = map(job.gdsShape.get("relationships"));
+        Map<String, Object> values = new HashMap<>(
+                Map.of("graph", job.value("gdsGraph"), "labels", labels.isEmpty() ? List.of("*") : labels));
+        values.put("weight", job.value("relationshipWeightProperty"));
+        each(tx, "CALL gds.degree.stream($graph, {nodeLabels: $labels}) YIELD nodeId RETURN nodeId", values, row -> {
+            if (Nodes.find(tx, (Long) row.get("nodeId")) != null) {
+                graph.addNode((Long) row.get("nodeId"));
+            }
+        });
+        graph.nodes.sealed();
+        for (String type : chosen.isEmpty() ? types.keySet() : chosen) {
+            Map<String, Object> shape = map(types.get(type));
+            boolean stored = graph.weighted && map(shape.get("properties")).containsKey(values.get("weight"));
+            boolean twice = "UNDIRECTED".equals(shape.get("direction"));
+            String call = stored ? "relationshipProperty.stream($graph, $weight, " : "relationships.stream($graph, ";
+            values.put("type", type);
+            each(tx, "CALL gds.graph." + call + "[$type], {concurrency: 1})", values, row -> {
+                long s = (Long) row.get("sourceNodeId"), t = (Long) row.get("targetNodeId");
+                Object weight = row.get("propertyValue") instanceof Double w && !w.isNaN() ? w : null;
+                if ((!twice || s < t) && graph.nodes.contains(s) && graph.nodes.contains(t)) {
+                    graph.addRow(s, t, weight, () -> "the relationship from node " + s + " to node " + t);
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,45 @@
+"""A server with very little transaction memory: lists and batches shrink until they fit."""
+
+import neo4j
+import pytest
+
+import neo4j_densek as dk
+from neo4j_densek._database import connection
+from neo4j_densek._local.server import LocalNeo4j
+
+N = 60_000
+
+
+@pytest.fixture(scope="module")
+def server():
+    with LocalNeo4j(settings={"db.memory.transaction.max": "4m"}) as small:
+        with neo4j.GraphDatabase.driver(small.uri, auth=small.auth) as driver, driver.session() as session:
+            session.run(
+                "UNWIND range(1, $rings) AS i CALL () { CREATE (a)-[:R]->(b)-[:R]->(c)-[:R]->(d)-[:R]->(a), "
+                "(a)-[:R]->(c), (b)-[:R]->(d) } IN TRANSACTIONS OF 200 ROWS",
+                rings=N // 4,
+            ).consume()
+        yield small
+
+
+@pytest.fixture
+def shortages(monkeypatch):
+    seen, init = [], connection.ServerMemoryError.__init__
+    monkeypatch.setattr(
+        connection.ServerMemoryError, "__init__", lambda self, text: seen.append(init(self, text))
+    )
+    return seen
+
+
+def test_score_batches_shrink(server, shortages):
+    with dk.connect(server.uri, server.auth) as db:
+        assert db.write(k=4, score_property="score").node_properties_written == N + 8
+        assert db._connection.run("MATCH (n {score: 1.5}) RETURN count(n)")[0][0] == N
+    assert shortages
+
+
+def test_a_query_is_fetched_in_shares(server, shortages):
+    with dk.connect(server.uri, server.auth) as db:
+        graph = db.project(query="MATCH (a)--(b) RETURN a AS source, b AS target, 0.5 AS weight")
+    assert (graph.node_count, graph.edge_count, graph.weighted) == (N, 6 * N // 4, False)
+    assert shortages

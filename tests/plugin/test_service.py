@@ -1,0 +1,82 @@
+"""The HTTP service alone, spoken to as docs/service.md describes."""
+
+import json
+import struct
+import urllib.error
+import urllib.request
+
+import pytest
+from support import HTTP, densek
+
+from neo4j_densek._service.app import Settings
+from neo4j_densek._service.server import serving
+
+HEADER = {
+    "config": {"scoreProperty": "s"},
+    "mode": "write",
+    "nodes": 4,
+    "relationships": 3,
+    "weighted": True,
+    "prefix": "4:x:",
+}
+ARRAYS = struct.pack("<10q3d", 5, 7, 9, 2**40, 5, 7, 9, 7, 9, 5, 1, 2, 3)
+
+
+@pytest.fixture(scope="module")
+def url():
+    with serving(Settings(port=0, token="secret", max_request_bytes=4000)) as address:
+        yield address
+
+
+def frame(header, arrays=b""):
+    text = json.dumps(header).encode()
+    return struct.pack("<q", len(text)) + text + arrays
+
+
+def send(url, body=None, token="secret", kind="application/x-densek"):
+    request = urllib.request.Request(url, body, {"Authorization": f"Bearer {token}", "Content-Type": kind})
+    try:
+        with HTTP.open(request) as reply:
+            return reply.status, reply.read()
+    except urllib.error.HTTPError as error:
+        with error:
+            return error.code, error.read()
+
+
+def test_format_1(url):
+    status, body = send(url + "/v1/solve", frame(HEADER, ARRAYS))
+    (length,) = struct.unpack_from("<q", body)
+    assert (status, json.loads(body[8 : 8 + length])["communities"][0]["density"]) == (200, 2.0)
+    assert struct.unpack("<3q4d", body[8 + length :]) == (5, 7, 9, 2, 2, 2, 0)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        b"",
+        b"\xff" * 20,
+        frame([]),
+        frame(HEADER),
+        frame(HEADER, ARRAYS + b"x"),
+        frame({**HEADER, "nodes": -1}),
+        frame(HEADER, ARRAYS[8:16] + ARRAYS[8:]),
+    ],
+)
+def test_malformed_requests(url, body):
+    status, reply = send(url + "/v1/solve", body)
+    assert status == 400 and "not in format 1" in json.loads(reply)["error"]
+
+
+def test_routes_and_refusals(url):
+    assert json.loads(send(url + "/health", token="")[1])["formats"] == [1]
+    assert send(url + "/metrics", token="wrong")[0] == send(url + "/v1/solve", b"", token="")[0] == 401
+    assert send(url + "/v2/solve", b"")[0] == 404
+    assert send(url + "/v1/solve", frame(HEADER, ARRAYS), kind="text/plain")[0] == 415
+    assert send(url + "/v1/solve", bytes(4001))[0] == 413
+
+
+def test_serve_refuses_to_start_wrongly(url):
+    done = densek("serve", "--host", "0.0.0.0")  # refused before anything listens
+    assert done.returncode == 2 and "needs a token" in done.stderr
+    done = densek("serve", "--port", url.rsplit(":", 1)[1])
+    assert done.returncode == 1 and "another --port" in done.stderr

@@ -76,9 +76,7 @@ def compare(millions: list[int]) -> None:
             np.array([building, *(seconds for _, seconds in answers)]),
             (peak - idle) / edges,
         )
-        print(
-            f"peak {peak / 2**20:,.0f} MiB: {memory[size]:.1f} bytes for each edge above the idle process, input included"
-        )
+        print(f"peak {peak / 2**20:,.0f} MiB: {memory[size]:.1f} bytes an edge above idle, input included")
     if {10, 100} <= times.keys():
         for step, growth in zip(["build", *QUESTIONS], times[100] / times[10], strict=True):
             target(

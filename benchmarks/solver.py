@@ -90,7 +90,8 @@ def fixed_size(data: Path) -> None:
 
 def published(data: Path) -> None:
     show("\nPublished optima", "k", "weight", "optimum", "seconds", "exact s")
-    clusters, cliques, proofs = [], [], []
+    clusters: list[tuple[bool, float]] = []
+    cliques, proofs = clusters[:], clusters[:]
     for row in expected(data, "published"):
         g, k, best = graph(data, row["file"]), int(row["k"]), int(row["optimum"])
         found, seconds = timed(dk.densest, g, k)

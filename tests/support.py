@@ -68,7 +68,8 @@ def load(cypher, rows, label="Account", kind="PAYS", isolated=()):
     names = list(dict.fromkeys([*(end for row in rows for end in row[:2]), *isolated]))
     at = {name: i for i, name in enumerate(names)}
     cypher(
-        f"UNWIND $names AS name CREATE (n:{label} {{name: name}}) WITH collect(n) AS nodes UNWIND $rows AS row "
+        f"UNWIND $names AS name CREATE (n:{label} {{name: name}}) WITH collect(n) AS nodes "
+        "UNWIND $rows AS row "
         f"WITH nodes[row[0]] AS a, nodes[row[1]] AS b, row[2] AS w CREATE (a)-[:{kind} {{w: w}}]->(b)",
         names=names,
         rows=[[at[row[0]], at[row[1]], *row[2:]] for row in rows],

@@ -9,7 +9,7 @@ import typer
 from .._errors import DensekError, InputError
 from .._version import __version__
 from . import console, demo, jobs, modes, serve
-from .options import expand
+from .options import add_commands
 
 app = typer.Typer(
     help="Find the most tightly knit groups in a Neo4j graph, with a proof of how good each one is.",
@@ -19,29 +19,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (
-    demo.demo,
-    modes.stream,
-    modes.stats,
-    modes.write,
-    modes.estimate,
-    modes.profile,
-    modes.methods,
-):
-    app.command()(expand(command))
-for command in (serve.serve, jobs.run, serve.compile):
-    app.command()(expand(command))
+add_commands(app, demo.demo, modes.stream, modes.stats, modes.write, modes.estimate, modes.profile)
+add_commands(app, modes.methods, serve.serve, jobs.run, serve.compile)
 
 queue = typer.Typer(
     help="List, submit, cancel and prune queued jobs.", no_args_is_help=True, rich_markup_mode=None
 )
-queue.command("list")(expand(jobs.list_jobs))
-for command in (jobs.submit, jobs.cancel, jobs.prune):
-    queue.command()(expand(command))
+add_commands(queue, jobs.list_jobs, jobs.submit, jobs.cancel, jobs.prune)
 app.add_typer(queue, name="jobs")
 
 plugin = typer.Typer(help="Install the Cypher procedures.", no_args_is_help=True, rich_markup_mode=None)
-plugin.command()(serve.install)
+add_commands(plugin, serve.install)
 app.add_typer(plugin, name="plugin")
 
 

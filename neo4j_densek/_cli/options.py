@@ -9,7 +9,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Option, Typer
 
 from .._errors import InputError
 
@@ -148,10 +148,15 @@ def _parameter(text: str) -> tuple[str, Any]:
         return name, value
 
 
-def expand(command: Callable[..., None]) -> Callable[..., None]:
+def add_commands(app: Typer, *commands: Callable[..., None]) -> None:
+    for command in commands:
+        app.command(command.__name__.removesuffix("_jobs"))(_expand(command))
+
+
+def _expand(command: Callable[..., None]) -> Callable[..., None]:
     """Let a command take whole groups: typer sees each of their fields as a flag."""
     groups: dict[str, Any] = {}
-    flags = []
+    flags: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():
         if is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation

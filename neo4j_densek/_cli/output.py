@@ -114,7 +114,8 @@ def _describe(found: "Result") -> None:
     )
     if found.mode == "write":
         print(
-            f"Properties: {found.node_properties_written:,} written, {found.node_properties_unchanged:,} unchanged, "
+            f"Properties: {found.node_properties_written:,} written, "
+            f"{found.node_properties_unchanged:,} unchanged, "
             f"{found.node_properties_removed:,} removed, in {found.write_millis:,} ms."
             + (
                 f" Deleted during the run: {plural(found.nodes_skipped, 'node')}."

@@ -75,7 +75,8 @@ class Queue:
         two claims of different jobs from both missing a conflict.
         """
         token = str(uuid4())
-        own = "[coalesce(j.writeProperty, 'densekCommunity'), coalesce(j.densityProperty, 'densekDensity'), j.scoreProperty]"
+        own = """[coalesce(j.writeProperty, 'densekCommunity'), coalesce(j.densityProperty, 'densekDensity'),
+                  j.scoreProperty]"""
         query = f"""
             MATCH (j:{JOB} {{status: 'QUEUED'}})
             WITH j, CASE WHEN j.schedule IS :: STRING NOT NULL THEN $schedules[j.schedule]
@@ -113,7 +114,7 @@ class Queue:
             raise CancelledError("The job was cancelled, or taken over by another worker.")
 
     def release(self, claim: Claim, changes: dict[str, Any]) -> str | None:
-        """Let go of the job, with these changes if it still runs. Returns its status, if it was still ours."""
+        """Let go of the job, with these changes if it still runs. Returns its status, if it was ours."""
         found = self._run(
             f"{_MINE} SET j += CASE WHEN j.status = 'RUNNING' THEN $changes ELSE {{}} END "
             "SET j.finishedAt = CASE WHEN j.status <> 'QUEUED' THEN datetime() END "
@@ -125,14 +126,16 @@ class Queue:
 
     def reap(self, max_attempts: int) -> list[Any]:
         """Requeue or fail the jobs whose lease has run out. Returns their ids and new statuses."""
-        held = f"CALL () {{ MATCH (j:{JOB} {{status: 'RUNNING'}}) RETURN j UNION MATCH (j:{JOB}) WHERE j.token IS NOT NULL RETURN j }}"
+        held = f"""CALL () {{ MATCH (j:{JOB} {{status: 'RUNNING'}}) RETURN j
+                              UNION MATCH (j:{JOB}) WHERE j.token IS NOT NULL RETURN j }}"""
         expired = self._run(f"{held} WITH j WHERE {_EXPIRED} RETURN elementId(j), j.token")
         if not expired:
             return []
         self._end_transactions([token for _, token in expired])
         return self._run(
             f"""MATCH (j:{JOB}) WHERE elementId(j) IN $nodes {_LOCK} WHERE {_EXPIRED}
-            SET j += CASE WHEN j.status <> 'RUNNING' THEN {{}} WHEN j.attempts >= $most THEN $failed ELSE $queued END
+            SET j += CASE WHEN j.status <> 'RUNNING' THEN {{}}
+                          WHEN j.attempts >= $most THEN $failed ELSE $queued END
             SET j.finishedAt = CASE WHEN j.status <> 'QUEUED' THEN datetime() END
             REMOVE j.token, j.leaseUntil, j.writes RETURN j.id, j.status""",
             nodes=[node for node, _ in expired],
@@ -153,10 +156,9 @@ class Queue:
 
     def stamp(self) -> int:
         """Give new jobs an id and a place in line. Returns how many are queued."""
-        self._run(
-            f"MATCH (j:{JOB} {{status: 'QUEUED'}}) WHERE j.id IS NULL OR j.createdAt IS NULL {_LOCK} SET {_STAMP}"
-        )
-        return int(self._run(f"MATCH (j:{JOB} {{status: 'QUEUED'}}) RETURN count(j)")[0][0])
+        queued = f"MATCH (j:{JOB} {{status: 'QUEUED'}})"
+        self._run(f"{queued} WHERE j.id IS NULL OR j.createdAt IS NULL {_LOCK} SET {_STAMP}")
+        return int(self._run(f"{queued} RETURN count(j)")[0][0])
 
     def now(self) -> datetime:
         return datetime.fromtimestamp(self._run("RETURN timestamp()")[0][0] / 1000, UTC)
@@ -165,11 +167,13 @@ class Queue:
         """Queue the tick unless it, or a later one, was. False if it must wait for the job before it."""
         same = f"MATCH (o:{JOB} {{schedule: $name}})"
         found = self._run(
-            f"""WITH EXISTS {{ {same} WHERE o.tick >= $tick }} OR ($only AND NOT EXISTS {{ {same} }}) AS settled,
+            f"""WITH EXISTS {{ {same} WHERE o.tick >= $tick }}
+                     OR ($only AND NOT EXISTS {{ {same} }}) AS settled,
                      EXISTS {{ {same} WHERE o.status IN ['QUEUED', 'RUNNING'] }} AS busy
             CALL (settled, busy) {{
                 WITH * WHERE NOT settled AND NOT busy
-                MERGE (j:{JOB} {{id: $id}}) ON CREATE SET j.status = 'QUEUED', j.schedule = $name, j.tick = $tick, {_STAMP}
+                MERGE (j:{JOB} {{id: $id}})
+                ON CREATE SET j.status = 'QUEUED', j.schedule = $name, j.tick = $tick, {_STAMP}
             }}
             RETURN settled OR NOT busy""",
             name=name,
@@ -180,11 +184,8 @@ class Queue:
         return bool(found[0][0])
 
     def submit(self, properties: dict[str, Any]) -> str:
-        return str(
-            self._run(f"CREATE (j:{JOB} $new) SET j.status = 'QUEUED', {_STAMP} RETURN j.id", new=properties)[
-                0
-            ][0]
-        )
+        query = f"CREATE (j:{JOB} $new) SET j.status = 'QUEUED', {_STAMP} RETURN j.id"
+        return str(self._run(query, new=properties)[0][0])
 
     def find(
         self, status: str | None = None, job_id: str | None = None, limit: int = 1
@@ -201,8 +202,9 @@ class Queue:
 
     def cancel(self, job_id: str) -> bool:
         active = "j.status IN ['QUEUED', 'RUNNING']"
-        query = f"MATCH (j:{JOB}) WHERE {_HAS_ID} {_LOCK} WHERE {active} SET j.status = 'CANCELLED', j.finishedAt = datetime()"
-        return bool(self._run(f"{query} RETURN 1", id=job_id))
+        query = f"MATCH (j:{JOB}) WHERE {_HAS_ID} {_LOCK} WHERE {active}"
+        change = "SET j.status = 'CANCELLED', j.finishedAt = datetime()"
+        return bool(self._run(f"{query} {change} RETURN 1", id=job_id))
 
     def prune(self, seconds: float) -> int:
         """Delete ended jobs older than this. A schedule's last tick stays: it is how downtime is noticed."""
@@ -211,7 +213,8 @@ class Queue:
             OPTIONAL MATCH (o:{JOB}) WHERE o.tick IS NOT NULL WITH o.schedule AS name, max(o.tick) AS tick
             WITH collect([name, tick]) AS lasts
             MATCH (j:{JOB}) WHERE {ended} AND (j.tick IS NULL OR NOT [j.schedule, j.tick] IN lasts)
-            AND coalesce(coalesce(j.finishedAt, j.createdAt) <= datetime() - duration({{seconds: $seconds}}), true)
+            AND coalesce(coalesce(j.finishedAt, j.createdAt) <= datetime() - duration({{seconds: $seconds}}),
+                         true)
             WITH j LIMIT 5000 {_LOCK} WHERE {ended} DETACH DELETE j RETURN count(*)"""
         total = 0
         while count := self._run(query, seconds=seconds)[0][0]:

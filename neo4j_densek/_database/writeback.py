@@ -118,7 +118,7 @@ class Writer:
         return Counter(written=written, unchanged=(len(nodes) - len(gone)) * len(columns) - written), gone
 
     def _clear(self, transaction: neo4j.Transaction, members: Array, names: Sequence[str]) -> int:
-        """Remove the properties from projected nodes that are not members; after a query, from its whole scope."""
+        """Remove the properties from non-members: the projected ones or, after a query, all in its scope."""
         holds = " OR ".join(f"n.{quote(name)} IS NOT NULL" for name in names)
         remove = "REMOVE " + ", ".join(f"n.{quote(name)}" for name in names)
         scan = f"MATCH (n{self._scope}) WHERE ({holds}) AND NOT n:{JOB_LABEL} RETURN collect({id_of('n')})"

@@ -58,7 +58,10 @@ def edge_columns(edges: Any, source: Column, target: Column, weight: Any) -> tup
                 return column.astype(object).where(column.notna(), None).to_numpy()
             return np.asarray(column)
     elif isinstance(edges, np.ndarray) and edges.ndim == 2:
-        width, take = edges.shape[1], edges.T.__getitem__
+        width = edges.shape[1]
+
+        def take(i: int) -> Any:
+            return edges[:, i]
     else:
         rows, width = _rows(edges)
 

@@ -15,7 +15,7 @@ from .result import Estimate, Result
 
 
 class Database:
-    """A Neo4j database, from `connect`. Each method takes a `Job`, job keys, or a `Job` and keys to change."""
+    """A Neo4j database, from `connect`. Each method takes a `Job`, job keys, or both: the keys win."""
 
     def __init__(self, connection: Connection, owns_driver: bool) -> None:
         self._connection, self._owns_driver = connection, owns_driver

@@ -85,7 +85,7 @@ def profile(
 
 
 def _checked_sizes(sizes: Any) -> list[int]:
-    values = list(sizes) if isinstance(sizes, Iterable) else [None]
+    values: list[Any] = list(sizes) if isinstance(sizes, Iterable) else [None]
     if not all(
         isinstance(size, Integral) and not isinstance(size, bool) and int(size) > 0 for size in values
     ):

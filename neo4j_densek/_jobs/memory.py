@@ -36,7 +36,7 @@ def admit(size: Size, job: Job) -> None:
         raise ResourceError(
             f"The job needs about {in_bytes(needs.peak_bytes)} for {size.nodes:,} nodes and "
             f"{size.relationships:,} relationships, but {in_bytes(needs.available_bytes)} is available. "
-            "Project fewer labels or types, or give densek more memory (DENSEK_MAX_MEMORY overrides the limit)."
+            "Project fewer labels or types, or give densek more memory (DENSEK_MAX_MEMORY sets the limit)."
         )
 
 

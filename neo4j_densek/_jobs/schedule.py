@@ -19,7 +19,7 @@ _SHORTHANDS = {"@hourly": "0 * * * *", "@daily": "0 0 * * *", "@weekly": "0 0 * 
 
 @dataclass(frozen=True)
 class Entry:
-    """When clocks change, a job at a fixed time runs once: just after a skipped hour, or in the first of two."""
+    """When clocks change, a job at a fixed time runs once: after a skipped hour, or in the first of two."""
 
     job: Job
     cron: str | None
@@ -55,7 +55,8 @@ def load(path: Path) -> dict[str, Entry]:
         raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from None
     if document.get("version", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(
-            f"{path} has version {document['version']!r}, but this densek reads {FORMAT_VERSION}. Upgrade densek."
+            f"{path} has version {document['version']!r}, but this densek reads {FORMAT_VERSION}. "
+            "Upgrade densek."
         )
     tables = document.get("jobs")
     odd = document.keys() - {"version", "jobs"}

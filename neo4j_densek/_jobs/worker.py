@@ -36,17 +36,20 @@ def job_of(properties: dict[str, Any], rules: Rules) -> Job:
     """The job that a node describes. It runs with the worker's rights, so it is not trusted."""
     if properties.get("formatVersion", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(
-            f"formatVersion is {properties['formatVersion']!r}, but this worker reads {FORMAT_VERSION}. Upgrade it."
+            f"formatVersion is {properties['formatVersion']!r}, but this worker reads {FORMAT_VERSION}. "
+            "Upgrade it."
         )
     config = {key: value for key, value in properties.items() if key not in BOOKKEEPING}
     if forbidden := config.keys() & {"query", "parameters"}:
         raise InputError(
-            f"A job node cannot carry {max(forbidden)}, since it runs with the worker's rights. Use a schedule file."
+            f"A job node cannot carry {max(forbidden)}, since it runs with the worker's rights. "
+            "Use a schedule file."
         )
     if "schedule" in properties:
         if config or not isinstance(properties["schedule"], str):
             raise InputError(
-                f"schedule must name a job of the schedule file, and takes no {min(config, default='other value')}."
+                "schedule must name a job of the schedule file, "
+                f"and takes no {min(config, default='other value')}."
             )
         return rules.schedule[properties["schedule"]].job
     job = Job._from_cypher(config)

@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from .jit import Array, kernel, stopped, weight_at
+from .jit import Array, as_int, kernel, stopped, weight_at
 from .sparse import Arrays
 
 # indptr, end of each node's arcs within its block, head, reverse arc, load held by the tail
@@ -192,10 +192,10 @@ def decompose(g: Arrays, offset: Array, floor: float, integral: bool, stop: Arra
     for v in range(n):
         order[v] = v
     stack[0, 0], stack[0, 1] = 0, n
-    depth, opening = np.int64(n > 0), True
+    depth, opening = as_int(n > 0), True
     while depth and not stopped(stop):
         depth -= 1
-        base = np.int64(stack[depth, 0])
+        base = as_int(stack[depth, 0])
         nodes = order[base : stack[depth, 1]]
         size = len(nodes)
         if size == 1 and not opening:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .jit import Array, inline, kernel, stopped
+from .jit import Array, as_int, inline, kernel, stopped
 from .sparse import Arrays
 
 CONTINUES, OPENS_PATH, OPENS_CYCLE = 0, 1, 2
@@ -25,7 +25,7 @@ def chains(g: Arrays) -> tuple[Array, Array]:
                 seen[v], order[count] = True, v
                 count += 1
                 for u in indices[indptr[v] : indptr[v + 1]]:
-                    v = v if seen[u] else np.int64(u)
+                    v = v if seen[u] else as_int(u)
     return order, role
 
 
@@ -68,7 +68,7 @@ def _best_on_chains(
         state = other if old[r, other] > old[r, state] else state
     total = old[r, state]
     for i in range(len(rest) - 1, -1, -1):
-        taken, state = state & 1, np.int64(moves[i, j]) >> 2 * state & 3
+        taken, state = state & 1, as_int(moves[i, j]) >> 2 * state & 3
         if taken:
             j -= 1
             out[j] = rest[i]

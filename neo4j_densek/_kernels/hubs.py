@@ -22,7 +22,7 @@ def _take(heap: Heap, count: int, out: Array, at: int) -> int:
 
 @inline
 def _spread(g: Arrays, members: Array, size: int, inside: Array, allowed: Array, stamp: int) -> int:
-    """Add neighbours, nearest first, until `members` is full; if `allowed` is not empty, only stamped ones."""
+    """Add neighbours, nearest first, until `members` is full; given any `allowed`, only stamped ones."""
     indptr, indices, _ = g
     at = 0
     while at < size < len(members):

@@ -6,13 +6,15 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
 import numpy as np
 from llvmlite import ir
 from numba.core import event, types
-from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = np.ndarray[Any, Any]
+as_int = cast(Callable[[Any], int], np.int64)  # in a kernel, int() does not widen
+intrinsic = cast(Callable[[Any], Callable[..., Any]], numba.extending.intrinsic)
 
 
 def kernel(function: F) -> F:
@@ -30,8 +32,8 @@ def kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """A helper for inner loops. It may not allocate: its arrays are not reference-counted."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "forceinline": True}
-    return cast(F, numba.njit(error_model="numpy", **options)(function))
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(F, numba.njit(error_model="numpy", forceinline=True, **options)(function))
 
 
 class _Compiling(event.Listener):

@@ -6,7 +6,7 @@ cache, and a radix sort finishes each there. Values, if there are any, move with
 
 import numpy as np
 
-from .jit import Array, inline, kernel, popcount, prefetch
+from .jit import Array, as_int, inline, kernel, popcount, prefetch
 
 _DIGIT = 12  # the most bits sorted in one pass
 
@@ -48,7 +48,7 @@ def sort_pairs(n: int, sources: Array, targets: Array, weights: Array, keys: Arr
         most = max(most, starts[part])
         starts[part] += starts[part - 1]
     for i in range(len(sources)):
-        low, high = np.int64(min(sources[i], targets[i])), np.int64(max(sources[i], targets[i]))
+        low, high = as_int(min(sources[i], targets[i])), as_int(max(sources[i], targets[i]))
         if low != high:
             at = starts[(low >> shift) + 1]
             starts[(low >> shift) + 1] = at + 1

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .heap import lower, new_heap, pop
-from .jit import Array, kernel, stopped
+from .jit import Array, as_int, kernel, stopped
 from .sparse import Arrays
 
 
@@ -106,7 +106,7 @@ def smallest_hitting_set(
             pick, step = -1, 1
             for v in items[starts[shortest] : starts[shortest + 1]]:
                 if barred[v] == 0 and (pick < 0 or busy[v] > busy[pick]):
-                    pick = np.int64(v)
+                    pick = as_int(v)
             trail[depth] = pick
             depth += 1
         else:
@@ -115,7 +115,7 @@ def smallest_hitting_set(
                 barred[trail[depth]] -= 1
             if depth == 0:
                 return max(work, 0)
-            pick, step = np.int64(trail[depth - 1]), -1
+            pick, step = as_int(trail[depth - 1]), -1
             barred[pick] += 1
         taken[pick], size = step > 0, size + step
         for u in indices[indptr[pick] : indptr[pick + 1]]:

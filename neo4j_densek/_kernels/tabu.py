@@ -7,7 +7,7 @@ then swaps. Effort is counted in array reads, never in time, so a seed fixes the
 
 import numpy as np
 
-from .jit import Array, inline, kernel, random_below, stopped, weight_at
+from .jit import Array, as_int, inline, kernel, random_below, stopped, weight_at
 from .sparse import Arrays
 from .walk import CLOCK, MEMBERS, SIZE, WORK, Walk, add_path, best_outsider, toggle, worst_member
 
@@ -39,7 +39,7 @@ def _graft(g: Arrays, w: Walk, size: int, connected: bool, pull: Array) -> None:
     outsiders = len(w.seats) - w.counts[MEMBERS]
     if outsiders == 0:
         return
-    v = np.int64(w.seats[w.counts[MEMBERS] + random_below(w.random, outsiders)])
+    v = as_int(w.seats[w.counts[MEMBERS] + random_below(w.random, outsiders)])
     if connected and w.counts[SIZE] and not add_path(g, w, v):
         return
     fringe, count = w.scratch[0], 0
@@ -56,7 +56,7 @@ def _graft(g: Arrays, w: Walk, size: int, connected: bool, pull: Array) -> None:
         v, value = -1, -1.0
         for u in fringe[:count]:
             if not w.inside[u] and pull[u] + loyalty * (w.gain[u] - pull[u]) > value:
-                v, value = np.int64(u), pull[u] + loyalty * (w.gain[u] - pull[u])
+                v, value = as_int(u), pull[u] + loyalty * (w.gain[u] - pull[u])
         w.counts[WORK] += count
         if v < 0:
             break
@@ -88,7 +88,7 @@ def _trim(g: Arrays, w: Walk, low: int, connected: bool, dropped: Array) -> None
         if w.weight[0] / w.counts[SIZE] > density:
             density, keep = w.weight[0] / w.counts[SIZE], count
     for i in range(keep, count):
-        toggle(g, w, np.int64(dropped[i]))
+        toggle(g, w, as_int(dropped[i]))
 
 
 @kernel

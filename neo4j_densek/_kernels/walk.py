@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, inline, kernel, random_below, weight_at
+from .jit import Array, as_int, inline, kernel, random_below, weight_at
 from .sparse import Arrays
 
 SIZE, MEMBERS, CLOCK, WORK, STAMP = range(5)
@@ -62,15 +62,15 @@ def _pick(w: Walk, low: int, high: int, sign: float, least_touch: int, clock: in
         for seat in range(first, last):
             v = np.uint32(seats[np.uint64(seat)])
             if sign * gain[v] > value and until[v] <= clock and touch[v] >= least_touch and not bridge[v]:
-                best, value = np.int64(v), sign * gain[v]
+                best, value = as_int(v), sign * gain[v]
     return best
 
 
 @kernel
 def best_outsider(w: Walk, connected: bool) -> int:
     """The best node to add, a tabu one only if there is no other; −1 if there is none."""
-    v = _pick(w, w.counts[MEMBERS], len(w.seats), 1.0, np.int64(connected), w.counts[CLOCK])
-    return v if v >= 0 else _pick(w, w.counts[MEMBERS], len(w.seats), 1.0, np.int64(connected), 2**62)
+    v = _pick(w, w.counts[MEMBERS], len(w.seats), 1.0, as_int(connected), w.counts[CLOCK])
+    return v if v >= 0 else _pick(w, w.counts[MEMBERS], len(w.seats), 1.0, as_int(connected), 2**62)
 
 
 @inline
@@ -149,12 +149,12 @@ def add_path(g: Arrays, w: Walk, seed: int) -> bool:
     queue[0], mark[seed] = seed, seen
     at, tail = 0, 1
     while at < tail:
-        v = np.int64(queue[at])
+        v = as_int(queue[at])
         at += 1
         if w.touch[v] > 0:
             while v != seed:
                 toggle(g, w, v)
-                v = np.int64(parent[v])
+                v = as_int(parent[v])
             return True
         w.counts[WORK] += indptr[v + 1] - indptr[v]
         for e in range(indptr[v], indptr[v + 1]):

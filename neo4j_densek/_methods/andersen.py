@@ -38,7 +38,8 @@ def at_most_union(task: Task) -> Array:
     """
     csr, k = task.csr, task.k
     enough = task.study.ceilings(k)[k] / 2
-    left, union, taken, tries = csr, NO_NODES, 0.0, []
+    left, union, taken = csr, NO_NODES, 0.0
+    tries: list[Array] = []
     while not tries or (taken < enough and not task.budget.expired):
         part = task.at_most(left, k)
         weight = left.weight_of(part)

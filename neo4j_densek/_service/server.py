@@ -25,13 +25,14 @@ def _listen(settings: Settings) -> socket.socket:
         raise InputError(f"The host {settings.host!r} has no address. Try 127.0.0.1.") from None
     if not settings.token and not ipaddress.ip_address(address[0]).is_loopback:
         raise InputError(
-            f"Listening on {settings.host} needs a token. Set DENSEK_TOKEN to the same secret here and for Neo4j."
+            f"Listening on {settings.host} needs a token. "
+            "Set DENSEK_TOKEN to the same secret here and for Neo4j."
         )
     try:
         return socket.create_server(address, family=family)
     except OSError as error:
         raise ResourceError(
-            f"Cannot listen on {settings.host} port {settings.port} ({error.strerror}). Choose another --port."
+            f"Cannot listen on {settings.host} port {settings.port} ({error.strerror}). Change --port."
         ) from None
 
 

@@ -62,7 +62,8 @@ class Reduced:
         search = self.search
         base = self.csr.weight_of(as_nodes(np.flatnonzero(status == branch.CHOSEN)))
         rules = (self.size, search.problem.connected, self.beat, self.least_degree, search.csr.integral)
-        finished, best = branch.branch(*self._inputs, self._edges, status, base, *rules, work, stop)
+        arrays, rows = self._inputs
+        finished, best = branch.branch(arrays, rows, self._edges, status, base, *rules, work, stop)
         if len(best):
             self.offer(best)
         return finished

@@ -10,7 +10,6 @@ from .._graph.csr import NO_NODES, Csr, as_nodes
 from .._kernels import peel, sparse
 from .._kernels.jit import Array
 
-
 _STRICT = 50_000  # nodes
 
 

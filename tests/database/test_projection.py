@@ -78,7 +78,8 @@ def test_unknown_names(db, cypher, keys, message):
 def test_names_stay_text(db, cypher, name):
     quoted = "`" + name.replace("`", "``") + "`"
     cypher(
-        f"CREATE (:{quoted} {{{quoted}: 1}})-[:{quoted} {{{quoted}: 5}}]->(:{quoted} {{{quoted}: 2}}), (:Other)"
+        f"CREATE (:{quoted} {{{quoted}: 1}})-[:{quoted} {{{quoted}: 5}}]->(:{quoted} {{{quoted}: 2}}),"
+        " (:Other)"
     )
     keys = dict.fromkeys(
         ("node_labels", "relationship_types", "relationship_weight_property", "node_key"), name

@@ -15,7 +15,8 @@ ALL = "MATCH (a:Account)-[r]->(b:Account) RETURN "
         ALL + "a AS source, b AS target, r.w AS weight",
         ALL + "id(a) AS source, id(b) AS target, r.w AS weight, 1 AS other;",
         "CYPHER 5 " + ALL + "elementId(b) AS target, elementId(a) AS source, r.w AS weight // a comment",
-        "MATCH (source:Account) OPTIONAL MATCH (source)-[r]->(target:Account) RETURN source, target, r.w AS weight",
+        "MATCH (source:Account) OPTIONAL MATCH (source)-[r]->(target:Account) "
+        "RETURN source, target, r.w AS weight",
     ],
 )
 @pytest.mark.parametrize("cap", [rows.STREAM_CAP, 100])

@@ -82,7 +82,8 @@ def test_four_workers_do_200_jobs_once_each_and_never_interleave(worker, cypher)
         1
     }
     assert sum(bool(one.logged("Job started")) for one in workers) > 1
-    spans = "MATCH (j:DensekJob) WITH j ORDER BY j.startedAt RETURN j.writeProperty, collect([j.startedAt, j.finishedAt])"
+    spans = """MATCH (j:DensekJob) WITH j ORDER BY j.startedAt
+               RETURN j.writeProperty, collect([j.startedAt, j.finishedAt])"""
     for _, runs in cypher(spans):
         assert all(earlier[1] <= later[0] for earlier, later in pairwise(runs))
 

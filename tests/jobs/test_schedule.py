@@ -115,7 +115,8 @@ def test_three_workers_run_each_tick_once(toml, worker, cypher):
     two_rings(cypher)
     query = "MATCH (a)-->(b) WHERE b.name > $low RETURN a AS source, b AS target"
     file = toml(
-        f'[jobs.often]\ncron = "* * * * * *"\nquery = "{query}"\nparameters = {{low = "p"}}\nwrite_property = "ring"\nk = 4'
+        f'[jobs.often]\ncron = "* * * * * *"\nquery = "{query}"\n'
+        'parameters = {low = "p"}\nwrite_property = "ring"\nk = 4'
     )
     for _ in range(3):
         worker("--schedule", file)

@@ -138,7 +138,8 @@ def test_what_cannot_finish_is_refused_unless_timed(method):
     [
         (
             {"method": "chalk", "k": 3},
-            "at least min_size.*These fit the request: auto, exact, greedy-peel, at-most-union, chen-prune, chen-star, chen\\.$",
+            "at least min_size.*These fit the request: "
+            "auto, exact, greedy-peel, at-most-union, chen-prune, chen-star, chen\\.$",
         ),
         ({"method": "lp-rounding", "k": 3}, "unweighted"),
         (

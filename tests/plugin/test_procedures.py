@@ -135,7 +135,8 @@ def test_uncommitted_data_is_seen_and_a_write_rolls_back(driver, cypher):
     with driver.session() as session, session.begin_transaction() as tx:
         tx.run("MATCH (n {name: 'a'}) DETACH DELETE n")
         tx.run(
-            "UNWIND range(1, 4) AS i CREATE (n:Fresh) WITH collect(n) AS ns UNWIND ns AS a UNWIND ns AS b CREATE (a)-[:NEW]->(b)"
+            "UNWIND range(1, 4) AS i CREATE (n:Fresh) WITH collect(n) AS ns "
+            "UNWIND ns AS a UNWIND ns AS b CREATE (a)-[:NEW]->(b)"
         )
         assert tx.run("CALL densek.stats({k: 4, count: 9}) YIELD weight RETURN collect(weight)").single()[
             0
@@ -197,7 +198,8 @@ def test_bad_input_says_what_to_do_and_writes_nothing(cypher, config, message):
 def test_the_catalogue(cypher):
     two_rings(cypher)
     shown = cypher(
-        "SHOW PROCEDURES YIELD name, mode, description WHERE name STARTS WITH 'densek' AND description <> '' RETURN name, mode"
+        "SHOW PROCEDURES YIELD name, mode, description "
+        "WHERE name STARTS WITH 'densek' AND description <> '' RETURN name, mode"
     )
     modes = dict.fromkeys(("stream", "stats", "estimate", "methods"), "READ") | {"write": "WRITE"}
     assert dict(shown) == {f"densek.{name}": mode for name, mode in modes.items()}

@@ -63,7 +63,7 @@ def as_utf8(raw: bytes, encoding: str | None) -> bytes:
         except UnicodeDecodeError as error:
             raise InputError(
                 f"Line {len(raw[: error.start + 1].splitlines())} is not {encoding or 'UTF-8'} text (byte "
-                f"0x{raw[error.start]:02x}). Save it as UTF-8, or set encoding: Western Windows uses 'cp1252'."
+                f"0x{raw[error.start]:02x}). Save it as UTF-8, or set encoding: Windows often uses 'cp1252'."
             ) from None
     if raw.endswith((b"\x1a", b"\0")):  # old end-of-file marks and padding
         raw = raw.rstrip(b"\x1a\0")

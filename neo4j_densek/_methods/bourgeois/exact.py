@@ -38,7 +38,7 @@ def split_bipartite(task: Task) -> Array:
 
 
 def bipartite_plans(task: Task) -> list[Plan]:
-    """Corollary 1: a set has at most t nodes on one side or fewer than k − t on the other. Pick the cheapest t."""
+    """Corollary 1: a set has at most t nodes on one side or under k − t on the other. Pick the best t."""
     csr, k = task.csr, task.k
     small = smaller_side(csr)
     large = csr.complement(small)

@@ -24,7 +24,8 @@ def log_subsets(n: int, fewest: int, most: int) -> Array:
 def afford(task: Task, log_steps: float, at_least: bool = False) -> None:
     if log_steps > math.log(MOST_STEPS) and not task.budget.timed:
         raise InputError(
-            f"This method needs {'at least' if at_least else 'about'} 10^{log_steps / math.log(10):.0f} steps on "
+            f"This method needs {'at least' if at_least else 'about'} "
+            f"10^{log_steps / math.log(10):.0f} steps on "
             "this graph, so it cannot finish. Set time_limit to get the best set found in that time, or use "
             "the method 'auto' or 'exact'."
         )
@@ -85,7 +86,7 @@ class Plan:
 
 
 def run_all(task: Task, plans: list[Plan], repeats: int = 1) -> tuple[bool, list[Array]]:
-    """Refuse, or run the plans, each with an equal part of the time left. When that is up, the rest are left out."""
+    """Refuse, or run the plans on equal parts of the time left. When that is up, the rest are left out."""
     if not task.budget.timed:
         afford(task, np.logaddexp.reduce([plan.log_steps for plan in plans]) + math.log(repeats))
     results = []

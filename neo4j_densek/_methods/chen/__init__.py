@@ -14,8 +14,8 @@ from ..._kernels.jit import Array
 from ..._structure.connectivity import feasible_region
 from ..._structure.problem import Problem
 from ..task import Task, heaviest, heaviest_edge
-from .others import degree, densest, hub, star
 from .deletion import prune
+from .others import degree, densest, hub, star
 
 Algorithm = Callable[[Csr, int, Budget], Array]
 

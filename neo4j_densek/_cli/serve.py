@@ -66,8 +66,8 @@ def serve(
     stopping = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: threading.Thread(target=stopping.set).start())
-    from .._jobs.memory import parse_bytes
     from .._jobs.warm import warm_up
+    from .._machine import parse_bytes
     from .._service.app import Settings
     from .._service.server import serving
 

@@ -23,6 +23,7 @@ class Reduced:
 
     search: Search
     size: int
+    gap: float
     beat: float
     nodes: Array
     forced: Array  # a mask over `nodes`
@@ -73,6 +74,11 @@ class Reduced:
         self.search.offer(self.nodes[nodes])
         self.beat = max(self.beat, self.csr.weight_of(nodes))
 
+    def raised(self) -> float:
+        """`beat`, after taking up what the search has found since."""
+        self.beat = max(self.beat, self.search.to_beat(self.size, self.gap))
+        return self.beat
+
     def close(self) -> None:
         """Record that no set beats `beat`."""
         self.search.cap(self.beat, self.size)
@@ -84,7 +90,7 @@ def reduce(search: Search, size: int, gap: float, stop: Array, deep: bool) -> Re
     peeling, include = study.peeling, study.include
     beat = search.to_beat(size, gap)
     if size == len(include):
-        return Reduced(search, size, beat, include, np.ones(size, np.bool_), 0.0)
+        return Reduced(search, size, gap, beat, include, np.ones(size, np.bool_), 0.0)
     need = (beat + 1 if csr.integral else beat) * (1 - 1e-11)
     least_degree = need - study.ceilings(size - 1)[-1]  # the rest of the set is one node smaller
     if deep and (floor := need - study.layers.envelope(size - 1)[-1] - csr.integral) > 0:
@@ -98,7 +104,7 @@ def reduce(search: Search, size: int, gap: float, stop: Array, deep: bool) -> Re
     forced = nodes[keep & (loads > spare + slack)]
     nodes = np.concatenate([include, nodes[keep]])
     forced = mask_of(np.concatenate([include, forced]), csr.n)[nodes]
-    return Reduced(search, size, beat, nodes, forced, float(least_degree))
+    return Reduced(search, size, gap, beat, nodes, forced, float(least_degree))
 
 
 def finish_if_small(search: Search) -> None:

@@ -101,7 +101,7 @@ class Search:
     def to_beat(self, size: int, gap: float = 0.0) -> float:
         """Once no set of this size weighs more than this, the size is settled to within `gap`."""
         if not self.csr.integral:
-            return self.density * size * max(1.0, (1 - TOLERANCE) / (1 - gap))
+            return self.density * size * max(1.0, (1 - 2 * TOLERANCE) / (1 - gap))
         level = int(self.weight) * size // len(self.nodes)
         return float(max(level, math.floor(self.density * size * (1 - TOLERANCE) / (1 - gap))))
 
@@ -109,6 +109,10 @@ class Search:
         """The size that most holds up the proof, or None when the gap is small enough."""
         size = int(self.sizes[np.argmax(self.ceilings / self.sizes)])
         return None if self.proved or self.ceiling(size) <= self.to_beat(size, gap) else size
+
+    def unsettled(self, gap: float) -> Array:
+        """The sizes whose ceiling leaves more than this gap."""
+        return self.sizes[self.ceilings / self.sizes > self.density / (1 - gap) * (1 + 1e-15)]
 
     def show(self, stage: str) -> None:
         self.budget.progress(f"{stage}: density {self.density:.6g}, gap {self.gap:.2%}")

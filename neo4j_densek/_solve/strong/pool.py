@@ -1,0 +1,83 @@
+"""The nodes that the relaxation sees one by one. All others are summed up by one number, their load."""
+
+from __future__ import annotations
+
+import logging
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._budget import Budget
+from ..._graph.csr import Csr
+from ..._kernels.jit import Array
+from ..._machine import available_bytes, used_bytes
+from ..search import Search
+from .certificate import Model
+
+log = logging.getLogger("neo4j_densek")
+MOST = 8000  # nodes; beyond this a step takes seconds
+_BYTES = 72  # for each pair of nodes, at the peak of a certificate
+_PAIRS_A_SECOND = 500_000  # the pairs that a second gives enough steps to beat the cheap bounds
+_FREE = 64  # a smaller pool is widened, which costs nothing and lowers the load outside
+
+
+@dataclass
+class Pool:
+    """Whole layers of the decomposition, so an edge that leaves them is charged to its outer end."""
+
+    csr: Csr
+    forced: Array  # in every set that matters, and above all others in level
+    nodes: Array
+    load: float  # the highest level outside
+    others: int  # how many nodes are outside
+
+    @classmethod
+    def above(cls, search: Search, forced: Array, free: Array, level: float, budget: Budget) -> Pool:
+        """Those of `free` that lie above `level`, or as many layers of them as memory and time allow."""
+        layers = search.study.layers
+        loads = layers.loads()[free]
+        order = np.argsort(-loads, kind="stable")
+        levels = np.append(loads[order], -1.0)
+        # Float levels that nearly tie may be in either order, so the pool never ends between them.
+        ends = np.append(0, 1 + np.flatnonzero(levels[1:] < levels[:-1] * (1 - 1e-9)))
+        ends = ends[ends <= np.isin(free, layers.nodes).sum()]
+        wanted = int((loads > level).sum())
+        room, lacking = _room(budget)
+        count = int(ends[min(np.searchsorted(ends, wanted), len(ends) - 1)])
+        if count > room:
+            log.warning(
+                "The strong bound needs a pool of %s nodes, but %s allows %s. Using the bound that fits.",
+                *(f"{count:,}", lacking, f"{room:,}"),
+            )
+        count = min(room, max(count, _FREE))
+        count = int(ends[ends <= count][-1])
+        slack = 0.0 if search.csr.integral else 1e-13 * levels[0]
+        load = max(0.0, float(levels[count])) * (1 + 1e-12) + slack
+        return cls(search.csr, forced, free[order[:count]], load, len(free) - count)
+
+    @cached_property
+    def _whole(self) -> tuple[Array, Array, float]:
+        part = self.csr.induced(self.nodes)
+        values = part.values()
+        short = values.max(initial=0) < 2**24 and (values.astype(np.float32) == values).all()
+        weights = np.zeros((part.n, part.n), np.float32 if short else np.float64)
+        weights[part.tails(), part.indices] = values
+        return weights, self.csr.weight_into(self.nodes, self.forced), self.csr.weight_of(self.forced)
+
+    def model(self, size: int, free: Array, taken: Array, spare: int) -> Model:
+        """Sets of `size` nodes that hold the `taken` ones, and of the rest of the pool only `free` ones."""
+        weights, gains, base = self._whole
+        attached = weights[taken].sum(axis=0, dtype=np.float64)
+        base += float((gains + attached / 2)[taken].sum())
+        left = size - len(self.forced) - int(taken.sum())
+        inner = weights if free.all() else weights[np.ix_(free, free)]
+        return Model(inner, (gains + attached)[free], base, left, self.load, min(spare, left))
+
+
+def _room(budget: Budget) -> tuple[int, str]:
+    memory = math.isqrt(max(0, available_bytes() - used_bytes()) // _BYTES)
+    time = math.sqrt(_PAIRS_A_SECOND * max(0.0, budget.left))
+    room, lacking = min((MOST, "the method"), (memory, "memory"), (time, "the time left"))
+    return int(room), lacking

@@ -1,0 +1,47 @@
+"""One relaxation for all sizes up to a limit.
+
+Pad a smaller set with imaginary outside nodes, each worth the density to beat. Then some set is
+denser than that exactly when some padded set is heavier than padding alone.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._budget import Budget
+from ..._graph.csr import as_nodes, largest
+from ..search import Search
+from .pool import Pool
+from .relaxation import Relaxation
+from .rounding import search_from
+from .schedule import Trend, certificates
+from .threads import Mapper
+
+
+def bound_sizes(search: Search, top: int, gap: float, budget: Budget, spread: Mapper) -> bool:
+    """Lower the ceilings of the sizes up to `top`. False if this cannot settle them."""
+    study, low = search.study, search.problem.low
+    level, include = search.density / (1 - 0.9 * gap), study.include
+    sizes = np.arange(top + 1)
+    # If the pool holds fewer than `least` of a set's nodes, the cheap bounds settle that set.
+    least = int(sizes[(study.ceilings(top) > level * sizes) & (sizes >= len(include))].min(initial=top))
+    if least < low or top == len(include):
+        return False
+    study.layers.descend(0.9 * level, budget.stop)
+    pool = Pool.above(search, include, search.csr.complement(include), level, budget)
+    pool, p = replace(pool, load=max(pool.load, level)), len(pool.nodes)
+    if p < 2 or least > p + len(include) or budget.expired:
+        return False
+    relaxation = Relaxation(pool.model(top, np.ones(p, np.bool_), np.zeros(p, np.bool_), top - least), spread)
+    trend, padding = Trend(patient=True), top - sizes[low:]
+    for certified in certificates(relaxation, budget):
+        padded = np.full(top + 1, pool.load * top)
+        padded[: len(certified.by_outside)] = certified.by_outside
+        padded = np.maximum.accumulate(padded[::-1])[::-1]  # real outside nodes come on top of the padding
+        search.cap(padded[padding] * (1 + 1e-14) - pool.load * padding)
+        search.show("Proving")
+        if not (search.unsettled(gap) <= top).any() or trend.has_stalled(certified.bound, level * top):
+            break
+    rankings = [pool.nodes[largest(ranking, top - len(include))] for ranking in relaxation.rankings(4)]
+    search_from(search, [as_nodes(np.append(include, nodes)) for nodes in rankings])
+    return True

@@ -8,7 +8,7 @@ import typer
 
 from .._errors import DensekError, InputError
 from .._version import __version__
-from . import console, demo, jobs, modes, serve
+from . import console, demo, jobs, modes, report, serve
 from .options import add_commands
 
 app = typer.Typer(
@@ -20,7 +20,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 add_commands(app, demo.demo, modes.stream, modes.stats, modes.write, modes.estimate, modes.profile)
-add_commands(app, modes.methods, serve.serve, jobs.run, serve.compile)
+add_commands(app, report.report, modes.methods, serve.serve, jobs.run, serve.compile)
 
 queue = typer.Typer(
     help="List, submit, cancel and prune queued jobs.", no_args_is_help=True, rich_markup_mode=None

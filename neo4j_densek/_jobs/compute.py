@@ -75,10 +75,19 @@ def communities(graph: Graph, job: Job, watcher: Watcher = UNWATCHED) -> list[Fo
 
 
 def profile(
-    graph: Graph, job: Job, sizes: Iterable[int] | None, watcher: Watcher = UNWATCHED
+    graph: Graph,
+    job: Job,
+    sizes: Iterable[int] | None,
+    watcher: Watcher = UNWATCHED,
+    also: Iterable[int] = (),
 ) -> list[Community]:
+    """Without `sizes`, some are spread over the graph's range, with `also` among them."""
+
     def question(problem: Problem, budget: Budget) -> list[Found]:
-        chosen = questions.spread_sizes(graph._csr, problem) if sizes is None else _checked_sizes(sizes)
+        if sizes is None:
+            chosen = sorted({*questions.spread_sizes(graph._csr, problem), *also})
+        else:
+            chosen = _checked_sizes(sizes)
         return questions.profile(graph._csr, problem, chosen, job.method, budget)
 
     return [describe(graph, one, job.method) for one in _ask(graph, job, watcher, question, by_size=True)]

@@ -1,7 +1,5 @@
 """Predicting a job's peak memory, and refusing one that cannot fit."""
 
-
-
 from .._database.selection import Size
 from .._errors import ResourceError
 from .._machine import available_bytes

@@ -132,7 +132,7 @@ def answers(seed, graphs, **options):
 @pytest.mark.parametrize("steps", [1, 5, 50])
 def test_stopped_early_the_bound_is_valid(steps, only_the_relaxation, monkeypatch):
     seen = stop_after(steps, monkeypatch, whole_solve=True)
-    assert not all([found.optimal for found in answers(steps, 300, max_gap=0)])
+    assert sum(not found.optimal for found in answers(steps, 300, max_gap=0)) > 0
     assert len(seen) > 100
 
 
@@ -140,7 +140,7 @@ def test_stopped_early_the_bound_is_valid(steps, only_the_relaxation, monkeypatc
 def test_fixing_and_branching_lose_no_optimum(steps, most, only_the_relaxation, monkeypatch):
     seen = stop_after(steps, monkeypatch, whole_solve=False)
     monkeypatch.setattr(pool, "MOST", most)
-    assert all([found.optimal for found in answers(steps + most, 120, method="exact")])
+    assert all(found.optimal for found in answers(steps + most, 120, method="exact"))
     assert len(seen) > 30
 
 

@@ -1,0 +1,64 @@
+"""`densek report`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from .._errors import InputError, ResourceError
+from .._text import plural, printable
+from . import console
+from .modes import Sizes, job_of, load, parse_sizes
+from .options import File, Login, Projection, Search, Size
+
+
+def report(
+    *,
+    output: Annotated[Path, Option("--output", "-o", help="The HTML file to write.")],
+    size: Size,
+    sizes: Sizes = None,
+    search: Search,
+    projection: Projection,
+    file: File,
+    login: Login,
+) -> None:
+    """Write a page that draws each community, and charts density against size."""
+    from .._jobs import compute
+    from .._report.page import render
+
+    job, chosen = job_of(projection, file, size, search), parse_sizes(sizes)
+    _check(output, [file.file, login.env_file])
+    with console.progress("Starting") as show:
+        graph, millis = load(job, projection, file, login, show)
+        watcher = compute.Watcher(show)
+        answer = compute.run(graph, job, "stream", millis, watcher)
+        by_size = job._with(k=None, min_size=None, max_size=None, method=None, rho=None)
+        profile = compute.profile(graph, by_size, chosen, watcher, [one.size for one in answer.result][:1])
+        show("Drawing")
+        _save(output, render(graph, job, answer, profile, file.file.name if file.file else None))
+    print(printable(f"Wrote {output}, with {plural(len(answer.result), 'drawing')}."))
+
+
+def _check(output: Path, inputs: list[Path | None]) -> None:
+    """Before the work, so that none is lost."""
+    if os.path.isdir(output) or not (os.path.isdir(output.parent) and os.access(output.parent, os.W_OK)):
+        raise InputError(f"Cannot write {output}. Name a file in a folder that exists and is writable.")
+    if os.path.exists(output):
+        if any(path and os.path.exists(path) and output.samefile(path) for path in inputs):
+            raise InputError(f"The report would overwrite its input, {output}. Name another file.")
+        if not output.is_file():
+            raise InputError(f"{output} is not a regular file. Name one, such as report.html.")
+
+
+def _save(output: Path, page: str) -> None:
+    """An earlier report is replaced whole or not at all."""
+    output = output.resolve()
+    draft = output.with_name(f".densek-{os.getpid()}.tmp")
+    try:
+        draft.write_text(page, "utf-8")
+        draft.replace(output)
+    except OSError as error:
+        raise ResourceError(f"Cannot write {output}: {error.strerror}. Choose another place.") from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,96 @@
+import csv
+import os
+import shutil
+
+import numpy as np
+import pytest
+from oracle import clique
+from playwright.sync_api import expect, sync_playwright
+from support import densek, load
+
+CHROMIUM = os.environ.get("DENSEK_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+NAMES = ["<img src=x onerror=alert(1)>", "</text></svg>", 'O\'Neil & "co"', "a\\u0027b\\", "{{ 7 }}", "東京"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("Install Chromium, or set DENSEK_CHROMIUM.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+
+
+@pytest.fixture
+def report(browser, tmp_path):
+    """Opens a report, which may log no error and fetch nothing."""
+    page, trouble, path = browser.new_page(offline=True), [], tmp_path / "report.html"
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
+
+    def run(*flags, rows=None, env=None):
+        if rows is not None:
+            with (tmp_path / "edges.csv").open("w", newline="", encoding="utf-8") as file:
+                csv.writer(file).writerows(rows)
+            flags += ("--file", tmp_path / "edges.csv", "--no-header")
+        done = densek("report", "-o", path, *flags, env=env)
+        assert done.returncode == 0, done.stderr
+        page.goto(path.as_uri())
+        return page
+
+    yield run
+    page.close()
+    assert trouble == []
+
+
+def test_the_table_the_drawings_and_names_as_text(report):
+    page = report("--count", 2, rows=[*clique(NAMES), *clique("pqrs"), ("p", NAMES[0])])
+    cells = page.locator("#communities tbody tr").first.locator("td").all_inner_texts()
+    assert cells == ["Community 0", "6", "2.5", "2.5", "optimal", "15", "100.0%"]
+    assert sorted(page.locator("#community-0 .node title").all_text_contents()) == sorted(NAMES)
+    assert sorted(page.locator("#community-1 .node text").all_text_contents()) == list("pqrs")
+    assert page.locator("#community-0 .chords").get_attribute("d").count("M") == 15
+    assert page.locator("img, script").count() == 0
+    node = page.locator("#community-1 .node").first
+    expect(node.locator(".spokes")).to_be_hidden()
+    node.locator("circle").hover()
+    expect(node.locator(".spokes")).to_be_visible()
+
+
+def test_the_band_runs_from_the_density_to_its_bound(report):
+    rows = np.argwhere(np.triu(np.random.default_rng(0).random((150, 150)) < 0.3, 1)).tolist()
+    page = report("-k", 100, "--sizes", "20,40,150", rows=rows)
+    table = [row.locator("td").all_text_contents() for row in page.locator("#sizes tbody tr").all()]
+    values = [float(row[1]) for row in table] + [float(row[2]) for row in table[::-1]]
+    heights = [float(point.split(",")[1]) for point in page.locator(".band").get_attribute("points").split()]
+    assert values[0] < values[-1] and np.corrcoef(values, heights)[0, 1] < -0.9999
+    assert (page.locator(".node").count(), page.locator(".members tbody tr").count()) == (80, 100)
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+@pytest.mark.parametrize(
+    ("row", "drawn"), [((1, 1, 1), 0), ((1, 2, 0), 0), ((1, 2, 1e-9), 1), ((1, 2, 1e12), 1)]
+)
+def test_tiny_graphs(report, row, drawn):
+    page = report("--weight", 3, rows=[row])
+    assert page.locator(".ring").count() == drawn
+    expect(page.locator("#profile .point").first).to_be_visible()
+
+
+@pytest.mark.parametrize("flags", [(), ("--node-key", "name", "--label", "Account", "--type", "PAYS")])
+def test_its_cypher_opens_the_community(report, server, cypher, flags):
+    names = [*NAMES, "two\nlines"]
+    load(cypher, [*clique(names), (names[0], "outsider")])
+    rows = cypher(report(*flags, env=server.credentials).locator("pre").text_content())
+    assert {a["name"] for a, _, _ in rows} == set(names)
+    assert sum(r is not None for _, r, _ in rows) == 21
+
+
+@pytest.mark.parametrize("flags", [("-o", "edges.csv"), ("-o", "absent/x.html"), ("-o", "old.html", "-k", 9)])
+def test_a_failed_report_changes_no_file(tmp_path, flags):
+    files = {"edges.csv": "1,2\n", "old.html": "kept"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    assert densek("report", "--file", "edges.csv", *flags, cwd=tmp_path).returncode == 2
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == files

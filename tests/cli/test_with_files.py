@@ -1,0 +1,80 @@
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+from oracle import clique
+from support import COMMAND, densek
+
+
+@pytest.fixture
+def rings(tmp_path):
+    rows = [("source", "target"), *clique("abcde"), *clique("pqrs"), ("e", "p")]
+    (tmp_path / "rings.csv").write_text("\n".join(map(",".join, rows)))
+    return tmp_path / "rings.csv"
+
+
+def test_results_go_to_stdout_and_notices_to_stderr(rings):
+    done = densek("stream", "--file", "-", "--count", 5, "--format", "json", input=rings.read_text())
+    assert [one["nodes"] for one in json.loads(done.stdout)["communities"]] == [list("abcde"), list("pqrs")]
+    assert "Line 1 ('source,target') is taken for a header." in done.stderr
+
+
+def test_profile(rings):
+    done = densek("profile", "--file", rings, "--sizes", "3,5,9", "--format", "csv")
+    assert [float(row["weight"]) for row in csv.DictReader(io.StringIO(done.stdout))] == [3, 10, 17]
+
+
+def test_names_stay_text_in_a_spreadsheet_and_on_a_terminal(tmp_path):
+    names = ["=1+1", "+1", "-x", "@SUM(A1)", "a;=1", 'b,"c"', "\x1b[2J[red]"]
+    with (tmp_path / "odd.csv").open("w", newline="") as file:
+        csv.writer(file).writerows(clique(names))
+    flags = ("stream", "--file", tmp_path / "odd.csv")
+    text = densek(*flags, "--format", "csv").stdout
+    expected = {"'" + name if name[0] in "=+-@" else name for name in names}
+    assert {row["node"] for row in csv.DictReader(io.StringIO(text))} == expected
+    assert '"a;=1"' in text
+    assert "\\x1b[2J[red]" in densek(*flags).stdout
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["-k", 99], "the graph has 9"),
+        (["--min-size", 4, "--max-size", 3], "--min-size (4) is above --max-size (3)"),
+        (["--label", "Account"], "--label is for a database"),
+        (["--method", "chalc"], "Did you mean 'chalk'"),
+        (["--include", "zz"], "not in the graph"),
+        (["--file", "absent.csv"], "No such file"),
+    ],
+)
+def test_bad_input_exits_with_2(rings, flags, message):
+    done = densek("stats", "--file", rings, *flags)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr.splitlines()[-1] and "Traceback" not in done.stderr
+
+
+def test_a_terminal_shows_progress(rings):
+    import pty
+
+    ours, theirs = pty.openpty()
+    command, shown = [*COMMAND, "stats", "--file", rings], b""
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=theirs, env={**os.environ, "TERM": "xterm"}
+    ):
+        os.close(theirs)
+        with open(ours, "rb", 0) as terminal, suppress(OSError):
+            while chunk := terminal.read(4096):
+                shown += chunk
+    assert b"Peeling" in shown or b"Searching" in shown
+    assert "Starting" not in densek(*command[3:]).stderr
+
+
+def test_help_loads_no_heavy_library():
+    done = subprocess.run([sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True)
+    assert b"report" in done.stdout and b"typer" in done.stderr
+    assert not any(name in done.stderr for name in (b"numpy", b"numba", b"pydantic", b"neo4j._"))

@@ -1,6 +1,7 @@
 """Standard output: results as a table, JSON or CSV."""
 
 import csv
+import io
 import json
 import sys
 from collections.abc import Iterable, Sequence
@@ -52,6 +53,8 @@ def _cell(value: Any) -> Any:
 
 
 def as_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # whatever the locale, so that no name is lost
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     plain = csv.writer(sys.stdout, lineterminator="\n")
     quoted = csv.writer(sys.stdout, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
     plain.writerow(header)

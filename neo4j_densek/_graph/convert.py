@@ -22,6 +22,9 @@ def column_index(wanted: str | int, names: Sequence[Any], width: int, role: str)
     texts = [str(name) for name in names]
     if isinstance(wanted, str) and wanted in texts:
         return texts.index(wanted)
+    folded = [text.casefold() for text in texts]
+    if isinstance(wanted, str) and not wanted.isdigit() and folded.count(wanted.casefold()) == 1:
+        return folded.index(wanted.casefold())
     if str(wanted).isascii() and str(wanted).isdigit():
         if 1 <= int(wanted) <= width:
             return int(wanted) - 1
@@ -33,7 +36,7 @@ def column_index(wanted: str | int, names: Sequence[Any], width: int, role: str)
 def end_columns(source: Column, target: Column, names: Sequence[Any], width: int) -> tuple[int, int]:
     """The columns asked for; else those named source and target; else the first two."""
     folded = [str(name).casefold() for name in names]
-    first, second = 0, 1
+    first, second = (1, 2) if folded[:1] == [""] and width > 2 else (0, 1)  # pandas and R save row numbers
     for a, b in (("source", "target"), ("src", "dst"), ("from", "to"), (":start_id", ":end_id")):
         if a in folded and b in folded:
             first, second = folded.index(a), folded.index(b)

@@ -30,11 +30,11 @@ def test_profile(rings):
 
 
 def test_names_stay_text_in_a_spreadsheet_and_on_a_terminal(tmp_path):
-    names = ["=1+1", "+1", "-x", "@SUM(A1)", "a;=1", 'b,"c"', "\x1b[2J[red]"]
-    with (tmp_path / "odd.csv").open("w", newline="") as file:
+    names = ["=1+1", "+1", "-x", "@SUM(A1)", "José", "a;=1", 'b,"c"', "\x1b[2J[red]"]
+    with (tmp_path / "odd.csv").open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows(clique(names))
     flags = ("stream", "--file", tmp_path / "odd.csv")
-    text = densek(*flags, "--format", "csv").stdout
+    text = densek(*flags, "--format", "csv", env={"PYTHONIOENCODING": "ascii"}, encoding="utf-8").stdout
     expected = {"'" + name if name[0] in "=+-@" else name for name in names}
     assert {row["node"] for row in csv.DictReader(io.StringIO(text))} == expected
     assert '"a;=1"' in text

@@ -40,6 +40,9 @@ SAVED = {
     "padded title": "Payments in May,,\n" + CLEAN,
     "comments": "# made today\n" + CLEAN + "% the end\n",
     "quotes": '"' + CLEAN.replace(",", '","').replace("\n", '"\n"')[:-1],
+    "capitals": CLEAN.replace("source,target,amount", "Source,Target,AMOUNT"),
+    "units": CLEAN.replace("amount\n", "amount\n,,$\n"),
+    "row numbers": ",a,b,amount\n" + "".join(f"{i},{row}\n" for i, row in enumerate(CLEAN.split()[1:])),
     "header again": CLEAN + "source,target,amount\n",
 }
 
@@ -110,6 +113,7 @@ def test_what_networkx_writes(tmp_path, write):
         ("", {}, "holds no edges"),
         ("a\nb\nc\n", {}, "one column"),
         (CLEAN, {"weight": "amont"}, "Did you mean 'amount'"),
+        (CLEAN, {"weight": 2}, "both the weight and an end"),
         (CLEAN, {"weight": 4}, "positions run from 1 to 3"),
         (CLEAN + "a,b,-2\n", {"weight": 3}, "line 5 is -2, which is negative.*min_weight"),
         (CLEAN + "a,b,lots\n", {"weight": 3}, "line 5 is 'lots'"),

@@ -32,6 +32,8 @@ def read(data: bytes, options: Options, nodes: Array = NO_NODES) -> Graph:
     wanted = list(end_columns(options.source, options.target, layout.names, layout.width))
     if options.weight is not None:
         wanted.append(column_index(options.weight, layout.names, layout.width, "weight"))
+        if wanted[2] in wanted[:2]:
+            raise InputError(f"Column {wanted[2] + 1} is both the weight and an end. Name all three columns.")
     table = Table(data, layout, "#%" if options.comment is None else options.comment)
     columns, rows = table.columns(wanted), None
 

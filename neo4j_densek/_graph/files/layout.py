@@ -102,7 +102,7 @@ def _find_start(layout: Layout, lines: list[str], rows: dict[int, list[str]], op
 
     def is_header(i: int) -> bool:
         row = rows[i]
-        if len(row) < 2 or any(map(NUMBER.fullmatch, row[:2])):
+        if sum(map(bool, row)) < 2 or any(map(NUMBER.fullmatch, row[:2])):
             return bool(asked) and set(asked) <= set(row)
         texts = [j for j in numeric if j < len(row) and row[j] and not NUMBER.fullmatch(row[j])]
         recurs = any(

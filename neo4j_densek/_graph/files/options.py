@@ -40,9 +40,8 @@ class Options:
 
     def weigh(self, values: Array, describe: Describe) -> tuple[Array, Array | slice]:
         """The checked weights of the rows that `min_weight` keeps, and which rows those are."""
-        cure = "drop light rows with min_weight=0, or correct the file"
+        weights = checked_weights(values, self.default_weight, describe, "remove that row", signed=True)
         if self.min_weight is None:
-            return checked_weights(values, self.default_weight, describe, cure), slice(None)
-        weights = checked_weights(values, self.default_weight, describe, cure, signed=True)
+            return checked_weights(weights, None, describe, "drop such rows with min_weight=0"), slice(None)
         keep = weights >= self.min_weight
         return weights[keep], keep

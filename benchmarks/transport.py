@@ -116,7 +116,7 @@ def _project_alone(uri: str, auth: tuple[str, str], keys: dict[str, Any]) -> tup
         idle = psutil.Process().memory_info().rss
         seconds = timed(lambda: db.project(**keys).edge_count)[1]
         peak = peak_memory()
-        return min(seconds, timed(lambda: db.project(**keys).edge_count, repeat=2)[1]), peak - idle
+        return min(seconds, timed(lambda: db.project(**keys).edge_count, repeat=4)[1]), peak - idle
 
 
 def _run_alone(uri: str, auth: tuple[str, str], keys: dict[str, Any]) -> tuple[int, int]:

@@ -113,10 +113,14 @@ class EdgeCollector:
         self.count += len(sources)
 
     def build(self, weighted: bool) -> Csr:
-        sources, targets = _drain(self._sources), _drain(self._targets)
         self._weights.append(NO_WEIGHTS)
-        weights = _drain(self._weights) if weighted else None
-        return build(len(self._nodes.ids), sources, targets, weights, self._wanted.aggregation)
+        return build(
+            len(self._nodes.ids),
+            _drain(self._sources),
+            _drain(self._targets),
+            _drain(self._weights) if weighted else None,
+            self._wanted.aggregation,
+        )
 
 
 def _drain(parts: list[Array]) -> Array:

@@ -81,6 +81,7 @@ def build(n: int, sources: Array, targets: Array, weights: Array | None, aggrega
     count = pairs.sort_pairs(
         n, as_nodes(sources), as_nodes(targets), owned(carried, np.float64), keys, values
     )
+    del sources, targets, weights, carried  # frees them, if the caller kept no reference
     keys, values = keys[:count], values[:count]
     if aggregation == "count":
         starts = np.flatnonzero(_firsts(keys))

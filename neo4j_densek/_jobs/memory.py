@@ -7,14 +7,14 @@ from .._text import in_bytes
 from .job import Job
 from .result import Estimate
 
-_PROCESS = 210 * 2**20  # Python, the libraries and the kernels
+_PROCESS = 270 * 2**20  # Python, the libraries and the kernels
 
 
 def estimate(size: Size, job: Job) -> Estimate:
     """The larger of two peaks: building the arrays, and solving. benchmarks/transport.py checks the model."""
     weighted = size.weighted or job.aggregation == "count"
     keys = 110 * size.nodes if job.node_key else 0
-    building = 40 * size.nodes + (56 if weighted else 30) * size.relationships
+    building = 40 * size.nodes + (48 if weighted else 30) * size.relationships
     flow = (44 if weighted else 32) * (1.0 if job.score_property else 0.3)  # scores cut the whole graph
     solving = 110 * size.nodes + int((24 if weighted else 8) + flow) * size.relationships
     return Estimate(

@@ -80,6 +80,11 @@ def test_ids_are_integers_only_if_all_are_written_as_such(read):
         assert set(read(f"7,8\n8,7\n{odd},8\n7,8\n").ids) == {"7", "8", odd}
 
 
+def test_one_number_written_in_two_ways_is_pointed_out(read, caplog):
+    assert read("1,2.0\n2,1.0\n").node_count == 4
+    assert "'2' and '2.0' are taken for different nodes" in caplog.text
+
+
 def test_columns_and_filters(read):
     text = "x,1,y,2,5\nx,2,y,3,-1\nx,3,y,4,\n"
     graph = read(text, source=2, target=4, weight=5, default_weight=2, min_weight=0)
@@ -105,6 +110,8 @@ def test_formats_that_declare_their_nodes(read, text):
 def test_what_networkx_writes(tmp_path, write):
     write(nx.Graph([(*pair, {"amount": float(w)}) for pair, w in EDGES.items()]), tmp_path / "graph")
     assert edges_of(dk.read(tmp_path / "graph", weight="amount")) == EDGES
+    (tmp_path / "wide").write_text((tmp_path / "graph").read_text("utf-8"), "utf-16")
+    assert edges_of(dk.read(tmp_path / "wide", weight="amount")) == EDGES
 
 
 @pytest.mark.parametrize(

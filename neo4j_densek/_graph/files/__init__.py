@@ -40,7 +40,7 @@ def read(
     check_aggregation(aggregation, weight is not None)
     try:
         raw = text.load(Path(path))
-        if formats.is_xml(raw) and encoding is None:  # XML declares its own encoding
+        if formats.is_xml(raw) and encoding is None and b"\0" not in raw[:4]:  # it declares its encoding
             return formats.graphml(raw, options)
         data = text.as_utf8(raw, encoding)
         del raw

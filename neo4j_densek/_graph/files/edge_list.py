@@ -15,7 +15,7 @@ from ..edges import Describe, build
 from ..graph import Graph
 from ..ids import number
 from . import numbers
-from .layout import NUMBER, Layout, notice, sniff
+from .layout import NUMBER, Layout, log, notice, sniff
 from .options import Options
 from .table import Table
 
@@ -152,10 +152,21 @@ def _number_texts(columns: list[pa.ChunkedArray], describe: Describe) -> tuple[A
     if broken.any():
         row = int(np.argmax(broken[codes])) % len(columns[0])
         raise InputError(f"The id on {describe(row)} runs over several lines. Look for a stray quote there.")
+    _warn_of_two_spellings(texts)
     order = pc.sort_indices(texts).to_numpy()
     position = np.empty(len(order), np.int32)
     position[order] = np.arange(len(order), dtype=np.int32)
     return texts.take(order).to_numpy(zero_copy_only=False), np.split(position[codes], 2)
+
+
+def _warn_of_two_spellings(texts: pa.Array) -> None:
+    """A column that passed through floats on its way here writes 12 as 12.0."""
+    floats = texts.filter(pc.match_substring_regex(texts, r"^[0-9]+\.[0-9]+([eE][-+]?[0-9]{1,2})?$"))
+    plain = pc.cast(pc.cast(floats, pa.float64()), pa.string())
+    at = pc.index(pc.and_(pc.is_in(plain, texts), pc.not_equal(plain, floats)), True).as_py()
+    if at >= 0:
+        message = "The ids %r and %r are taken for different nodes. If they are one, write them alike."
+        log.warning(message, plain[at].as_py(), floats[at].as_py())
 
 
 def _refuse_doubtful_comments(data: bytes, layout: Layout) -> None:

@@ -58,7 +58,7 @@ def _measure(path: Path) -> tuple[int, float, list[tuple[dk.Community, float]], 
     warm_up()
     idle = psutil.Process().memory_info().rss
     graph, building = timed(dk.Graph.from_edges, np.load(path))
-    answers = [timed(dk.densest, graph, **keys) for keys in QUESTIONS.values()]
+    answers = [timed(dk.densest, graph, repeat=3, **keys) for keys in QUESTIONS.values()]
     return graph.edge_count, building, answers, peak_memory(), idle
 
 

@@ -1,0 +1,63 @@
+"""The manual's examples run, and it names everything public."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import neo4j_densek as dk
+from neo4j_densek._jobs import schedule
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.name: path for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}
+
+
+def text(page):
+    return PAGES[page].read_text("utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", text(page))
+
+
+def test_the_fraud_ring_example(server, cypher, tmp_path):
+    create, alert = blocks("fraud-rings.md", "cypher")
+    cypher(create)
+    (tmp_path / "jobs.toml").write_text(blocks("fraud-rings.md", "toml")[0])
+    script = f'densek() {{ "{sys.executable}" -m neo4j_densek "$@"; }}\n' + "".join(
+        blocks("fraud-rings.md", "sh")
+    )
+    env = {**os.environ, **server.credentials}
+    done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    gang = sorted(f"acct-{i}" for i in range(36, 300, 37))
+    assert f"Community 0: {', '.join(gang)}\n" in done.stdout
+    assert gang[0] in (tmp_path / "rings.html").read_text("utf-8")
+    assert [(ring, sorted(accounts)) for ring, _, accounts in cypher(alert)] == [(0, gang)]
+
+
+def test_the_python_and_schedule_examples(tmp_path):
+    names = {}
+    exec(blocks("reference.md", "python")[0], names)
+    assert names["g"].edge_count == 4
+    (tmp_path / "jobs.toml").write_text(blocks("jobs.md", "toml")[0])
+    assert schedule.load(tmp_path / "jobs.toml")["rings"].job.max_size == 30
+
+
+def test_everything_public_is_documented():
+    names = {*dk.Job.model_fields, *dk.__all__} - {"__version__"}
+    assert {name for name in names if f"`{name}`" not in text("reference.md")} == set()
+    assert [method.name for method in dk.methods() if f"`{method.name}`" not in text("methods.md")] == []
+
+
+@pytest.mark.parametrize("page", sorted(PAGES))
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text(page)):
+        target = PAGES[page].parent / (file or page)
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]

@@ -6,6 +6,7 @@ import pytest
 from oracle import clique, graph_of, numbers, shape
 
 import neo4j_densek as dk
+from neo4j_densek._budget import Budget
 from neo4j_densek._kernels import pruning
 from neo4j_densek._methods.chen import deletion
 
@@ -56,7 +57,12 @@ def test_step_8_recurses_into_the_densest_side(steps):
 def test_procedure_2_prefers_the_attachment_when_that_is_heavier():
     # Node 0 cuts off the light pair {1, 2}; its heavy edges lead to 3, 4 and 5.
     csr = graph_of([(0, 1, 1), (1, 2, 1), (0, 3, 9), (0, 4, 9), (0, 5, 9), (3, 4, 1), (5, 6, 1)])._csr
-    assert sorted(deletion.procedure_2(csr, 4, numbers(0), numbers(1, 0, 0, 0, 0, 0, 0))) == [0, 1, 3, 4]
+    assert sorted(deletion.procedure_2(csr, 4, numbers(0), numbers(1, 0, 0, 0, 0, 0, 0), Budget())) == [
+        0,
+        1,
+        3,
+        4,
+    ]
 
 
 def test_step_3_deletes_a_node_that_the_spanning_tree_leans_on(steps, monkeypatch):
@@ -67,7 +73,7 @@ def test_step_3_deletes_a_node_that_the_spanning_tree_leans_on(steps, monkeypatc
 
 def test_the_core_of_procedure_2_is_minimal():
     csr = graph_of([(0, 1), (0, 2), (0, 3), (3, 4)])._csr
-    assert sorted(deletion.minimal_core(csr, np.array([4, 1, 1, 3, 1]), 7)) == [0, 3]
+    assert sorted(deletion.minimal_core(csr, np.array([4, 1, 1, 3, 1]), 7, Budget())) == [0, 3]
 
 
 def test_densest_sides_match_networkx():

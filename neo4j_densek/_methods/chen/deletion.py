@@ -30,7 +30,8 @@ def prune(csr: Csr, k: int, budget: Budget) -> Array:
             gate, size, density = pruning.densest_sides(csr.arrays, degree, total)
             loose, large = removable[size[removable] == csr.n - 1], removable[size[removable] >= k]
             if len(large) == 0:
-                return names[procedure_2(csr, k, removable[largest(size[removable], csr.n)], gate)]  # Step 7
+                cuts = removable[largest(size[removable], csr.n)]
+                return names[procedure_2(csr, k, cuts, gate, budget)]  # Step 7
             # Step 3 for a node that the tree missed, or else Step 8.
             r = loose[np.argmin(degree[loose])] if len(loose) else large[np.argmax(density[large])]
             left = csr.complement(as_nodes([r])) if len(loose) else side(csr, r, gate)
@@ -49,21 +50,21 @@ def procedure_1(csr: Csr, k: int) -> Array:
     return attach(csr, expand(csr, csr.nodes[:1], k - k // 2), k // 2)
 
 
-def procedure_2(csr: Csr, k: int, cuts: Array, gate: Array) -> Array:
+def procedure_2(csr: Csr, k: int, cuts: Array, gate: Array, budget: Budget) -> Array:
     """Fold each removable cut node's densest side into it, and expand a core of half the size two ways."""
     owner = pruning.absorb_sides(csr.arrays, cuts, gate)
     kept = as_nodes(np.flatnonzero(owner == csr.nodes))
     folded, theta = csr.induced(kept), np.bincount(owner)[kept]
-    core = minimal_core(folded, theta, k - k // 2)
+    core = minimal_core(folded, theta, k - k // 2, budget)
     unfolded = as_nodes(np.flatnonzero(np.isin(owner, kept[core])))
     return expand(csr, heaviest(csr, [unfolded, kept[attach(folded, core, k // 2)]]), k)
 
 
-def minimal_core(csr: Csr, theta: Array, least: int) -> Array:
+def minimal_core(csr: Csr, theta: Array, least: int, budget: Budget) -> Array:
     """A connected set whose `theta` adds up to `least`, and that has no node to spare."""
     core = expand(csr, largest(theta, 1), least)
     core = core[: np.searchsorted(np.cumsum(theta[core]), least) + 1]
-    while len(core) > 1:
+    while len(core) > 1 and not budget.expired:
         size = pruning.densest_sides(csr.induced(core).arrays, np.zeros(len(core)), 0.0)[1]
         spare = (size == len(core) - 1) & (theta[core] <= theta[core].sum() - least)
         if not spare.any():

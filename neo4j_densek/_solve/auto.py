@@ -28,6 +28,8 @@ def solve(study: Study, problem: Problem, budget: Budget, exhaustive: bool, shar
             study = study.part(region, budget.stop)
             problem = replace(problem, include=study.include, high=min(problem.high, len(region)))
         search = _search_connected(study, problem, budget)
+    if search.weight == 0 and not search.proved:
+        starts.from_heaviest_edge(search)
     if not search.over and (exhaustive or problem.max_gap is not None):
         prove(search, budget.share(share), exhaustive)
     return Found(search.nodes if region is None else region[search.nodes], search.weight, search.bound)

@@ -93,6 +93,10 @@ def communities(csr: Csr, problem: Problem, count: int, method: str, budget: Bud
                 raise
             break
         if found.weight == 0:
+            if found.bound > 0:
+                log.warning("The search found no set with any weight, but one may exist. Allow it more time.")
+            elif len(problem.include):
+                log.warning("No allowed set that holds the included nodes has any weight.")
             break
         rounds.append(found._replace(nodes=left[found.nodes]))
         if len(rounds) == count or len(found.nodes) == len(left):

@@ -7,6 +7,7 @@ import numpy as np
 from .._graph.csr import NO_NODES, as_nodes, largest, mask_of
 from .._kernels import grow
 from .._kernels.jit import Array
+from .._structure.connectivity import expand
 from .._structure.peeling import Peeling
 from .search import Search
 
@@ -67,6 +68,16 @@ def grown(search: Search, start: Array) -> None:
     fallback = NO_NODES if problem.connected else peeling.order
     order = grow.grow(search.csr.arrays, start[:size], size, peeling.rank, fallback, search.budget.stop)
     search.offer_prefix(order)
+
+
+def from_heaviest_edge(search: Search) -> None:
+    """A last resort for when time ran out before any set with weight was met. It cannot be stopped."""
+    csr, problem = search.csr, search.problem
+    arc = int(np.argmax(csr.weights)) if csr.weighted else int(csr.indptr[np.argmax(csr.degrees)])
+    ends = [np.searchsorted(csr.indptr, arc, "right") - 1, csr.indices[arc]] if csr.m else []
+    start = as_nodes(np.union1d(problem.include, ends))
+    nodes = expand(csr, start, max(problem.low, len(start)))
+    search.offer(np.concatenate([nodes, csr.complement(nodes)[: max(0, problem.low - len(nodes))]]))
 
 
 def from_spots(search: Search, spots: list[Array]) -> None:

@@ -159,3 +159,17 @@ def test_cancelling_ends_the_solver_thread(error):
         if thread.name == "densek-solve":
             thread.join(60)
             assert not thread.is_alive()
+
+
+@pytest.mark.parametrize("connected", [False, True])
+@pytest.mark.parametrize("limits", [{"k": 10}, {"max_size": 10}])
+def test_with_no_time_at_all_there_is_still_a_community(limits, connected):
+    rows = np.random.default_rng(0).integers(20_000, size=(60_000, 2))
+    for weights in (None, 1 + rows[:, 0] % 3):
+        graph = dk.Graph.from_edges(rows, weight=weights)
+        assert dk.communities(graph, connected=connected, time_limit=1e-9, **limits)[0].weight > 0
+
+
+def test_a_range_whose_pool_must_be_taken_whole():
+    graph = dk.Graph.from_edges([(0, 1, 1000), *((i, i + 1, 1) for i in range(1, 200))])
+    assert dk.densest(graph, connected=True, include=range(80, 201), max_gap=0.01).weight == 1199

@@ -30,7 +30,7 @@ def bound_sizes(search: Search, top: int, gap: float, budget: Budget, spread: Ma
     study.layers.descend(0.9 * level, budget.stop)
     pool = Pool.above(search, include, search.csr.complement(include), level, budget)
     pool, p = replace(pool, load=max(pool.load, level)), len(pool.nodes)
-    if p < 2 or least > p + len(include) or budget.expired:
+    if p < 2 or least >= p + len(include) or budget.expired:
         return False
     relaxation = Relaxation(pool.model(top, np.ones(p, np.bool_), np.zeros(p, np.bool_), top - least), spread)
     trend, padding = Trend(patient=True), top - sizes[low:]

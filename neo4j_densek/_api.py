@@ -16,12 +16,17 @@ from ._text import suggest
 
 _SEARCH_KEYS = ("include", "method", "rho", "time_limit", "max_gap", "seed", "concurrency")
 _SIZE_KEYS = ("k", "min_size", "max_size")
+_ELSEWHERE = {
+    "count": "communities() finds several sets.",
+    "weight": "Give it to read(), Graph.from_edges() or Graph.from_networkx().",
+}
 
 
 def _job(function: str, options: dict[str, Any], allowed: tuple[str, ...], **keys: Any) -> Job:
     for key in options:
         if key not in allowed:
-            raise InputError(f"{function}() has no option {key!r}. {suggest(key, [*allowed, *keys])}")
+            hint = _ELSEWHERE.get(key) or suggest(key, {*allowed, *keys})
+            raise InputError(f"{function}() has no option {key!r}. {hint}")
     return Job(**options, **keys)
 
 

@@ -25,6 +25,8 @@ _FLAGS = {
 _PHRASES = {
     "header=False": "--no-header",
     "header=True": "--header",
+    "a value in parameters": "a value with --param NAME=VALUE",
+    "Set source and target": "Set --source and --target",
     "turn connected off": "pass --no-connected",
     "et encoding": "et --encoding",
     "Set the delimiter": "Set --delimiter",

@@ -31,9 +31,13 @@ class Status(StrEnum):
 def _show(jobs: list[dict[str, Any]], form: Format) -> None:
     for job in jobs:
         job.pop("token", None)
-        if form is Format.table:
-            job.update({key: str(job[key])[:19] for key in ("createdAt", "finishedAt") if key in job})
-    output.records(jobs, _COLUMNS, form)
+    if form is not Format.table:
+        return output.records(jobs, _COLUMNS, form)
+    rows = [(j["id"], j.get("status"), str(j.get("createdAt", ""))[:16], j.get("name")) for j in jobs]
+    output.table(("id", "status", "created", "name"), rows)
+    for job in jobs:
+        if "error" in job:
+            print("\n" + printable(f"{job['id']}: {job['error']}"))
 
 
 def list_jobs(
@@ -73,9 +77,12 @@ def submit(
         queue = Queue(db._connection)
         job_id = queue.submit({**properties, "name": name})
         print(job_id, flush=True)
-        while (
-            wait and (job := [*queue.find(job_id=job_id), {"status": "deleted"}][0]).get("status") != "DONE"
-        ):
+        if wait:
+            console.log.warning("Waiting. Ctrl-C leaves the job to run; `densek jobs cancel` stops it.")
+        while wait:
+            job = [*queue.find(job_id=job_id), {"status": "deleted"}][0]
+            if job.get("status") == "DONE":
+                return
             if job.get("status") not in ("QUEUED", "RUNNING"):
                 raise DensekError(f"The job is {job.get('status')}. {job.get('error', '')}".strip())
             time.sleep(0.5)

@@ -35,7 +35,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for title in header:
-        grid.add_column(title, overflow="fold")
+        grid.add_column(title, overflow="fold", no_wrap=title == "id")  # it is there to be copied
     for row in rows:
         grid.add_row(*(Text(printable("" if cell is None else cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 240).print(grid)
@@ -91,7 +91,15 @@ def result(found: "Result", form: Format) -> None:
 def _describe(found: "Result") -> None:
     if found.communities:
         table(
-            ("community", "size", "weight", "density", "edge density", "upper bound", "gap"),
+            (
+                "#" if found.mode == "profile" else "community",
+                "size",
+                "weight",
+                "density",
+                "edge density",
+                "upper bound",
+                "gap",
+            ),
             (
                 (
                     i,
@@ -107,7 +115,9 @@ def _describe(found: "Result") -> None:
         )
         print()
     else:
-        print("No community: no set of nodes has an edge with any weight.")
+        print(
+            f"No community: {'no allowed set has any weight' if found.edge_count else 'there are no edges'}."
+        )
     if found.mode == "stream":
         for i, community in enumerate(found):
             print(f"Community {i}: {printable(', '.join(map(str, community.nodes)))}\n")

@@ -29,10 +29,9 @@ class _Query:
         text = (wanted.query or "").strip().rstrip(";")
         version = re.match(r"(?i)CYPHER(\s+\d+\b)?(\s+\w+\s*=\s*\w+)*\s", text)
         options, text = (version[0], text[version.end() :]) if version else ("", text)
+        self._explain = f"{options} EXPLAIN {text}"
         with _blaming_the_query():
-            columns, kind = connection.transact(
-                lambda tx: self._plan(tx, f"{options} EXPLAIN {text}"), write=False
-            )
+            columns, kind = connection.transact(self._plan, write=False)
         if kind != "r":
             raise InputError("The query writes to the database. A projection may only read.")
         if odd := sorted({"source", "target"} - set(columns)):
@@ -42,12 +41,22 @@ class _Query:
         ends = ", ".join(f"coalesce({_as_id(text, end)}, -1) AS {end[0]}" for end in ("source", "target"))
         self.head = f"{options} CALL () {{\n{text}\n}} WITH {ends}{', weight' if self.weight else ''}"
 
-    def _plan(self, transaction: neo4j.Transaction, query: str) -> tuple[list[str], str | None]:
+    def _plan(self, transaction: neo4j.Transaction) -> tuple[list[str], str | None]:
         try:
-            result = transaction.run(query, self._parameters)
+            result = transaction.run(self._explain, self._parameters)
         except (TypeError, ValueError, OverflowError) as error:
             raise InputError(f"A parameter cannot be sent to Neo4j: {error}") from None
         return list(result.keys()), result.consume().query_type
+
+    def refuse_unknown_names(self) -> None:
+        """For a query with no rows: if a typo is the cause, a write would clear every earlier result."""
+        with self._connection.errors(), self._connection.session(write=False, warnings=True) as session:
+            said = session.run(self._explain, self._parameters).consume().metadata
+        for note in said.get("statuses") or said.get("notifications") or []:
+            if re.search(
+                "Unknown(Label|RelationshipType|PropertyKey)", note.get("neo4j_code", note.get("code", ""))
+            ):
+                raise InputError(f"The query returns no rows, and Neo4j warns: {note['description']}")
 
     def run(self, tail: str) -> Any:
         with _blaming_the_query():
@@ -79,7 +88,10 @@ def _blaming_the_query() -> Iterator[None]:
         if ".ClientError." not in error.code:
             raise
         reason = re.split(r' "(?:CYPHER|EXPLAIN| )', error.said)[0]
-        raise InputError(f"The query failed: {reason[:400].rstrip('.')}. {_SHAPE}") from None
+        cure = _SHAPE if "Type mismatch" in reason or "TypeError" in error.code else "Correct it."
+        if error.code.endswith("ParameterMissing"):
+            cure = "Give each a value in parameters."
+        raise InputError(f"The query failed: {reason[:400].rstrip('.')}. {cure}") from None
 
 
 def _size(connection: Connection, wanted: Selection, query: _Query) -> Size:
@@ -106,6 +118,8 @@ def read(
         whole = query.fetch(f"LIMIT {rows.STREAM_CAP}")
     except ServerMemoryError:
         whole = None
+    if whole and len(whole.sources) == 0:
+        query.refuse_unknown_names()
     parts = [whole] if whole else []
     if not whole:
         size = _size(connection, wanted, query)

@@ -58,12 +58,12 @@ class Connection:
             raise InputError(f"The driver refuses {login.uri!r}. Check its host and port.") from None
         return cls(driver, login.database, login.uri)
 
-    def session(self, write: bool) -> neo4j.Session:
+    def session(self, write: bool, warnings: bool = False) -> neo4j.Session:
         return self.driver.session(
             database=self.database,
             default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
             bookmark_manager=self.driver.execute_query_bookmark_manager,
-            notifications_min_severity="OFF",
+            notifications_min_severity="WARNING" if warnings else "OFF",
         )
 
     def run(
@@ -120,8 +120,9 @@ class Connection:
 
     def _unreachable(self, error: BaseException | str) -> UnavailableError:
         reason = (str(error) or type(error).__name__).splitlines()[0][:160].rstrip(":.")
+        tls = " A scheme with +s needs TLS on the server." if "+s" in self.place.split(":")[0] else ""
         return UnavailableError(
-            f"Cannot reach Neo4j at {self.place} ({reason}). Check that it is running, and the URI."
+            f"Cannot reach Neo4j at {self.place} ({reason}). Check that it is running, and the URI.{tls}"
         )
 
     def _explain(self, code: str, said: str) -> DensekError:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import neo4j
 from dotenv import dotenv_values
 
 from .._errors import InputError
@@ -26,7 +27,7 @@ def find_login(
     database: str | None = None,
     env_file: str | os.PathLike[str] | None = None,
 ) -> Login:
-    """`auth` is whatever the driver takes. In a (user, password) pair, None is filled in."""
+    """In a (user, password) pair, None is filled in."""
     values = {**os.environ, **(_read(Path(env_file)) if env_file else {})}
     uri = uri or values.get("NEO4J_URI") or "bolt://localhost:7687"
     if "@" in uri:
@@ -40,6 +41,8 @@ def find_login(
         user = user or values.get("NEO4J_USERNAME") or values.get("NEO4J_USER") or "neo4j"
         password = password or values.get("NEO4J_PASSWORD")
         auth = (user, password) if password else None
+    elif not (isinstance(auth, neo4j.Auth) or hasattr(auth, "get_auth")):  # the driver's error would show it
+        raise InputError("auth must be (user, password), a neo4j.Auth or an auth manager.")
     return Login(uri, auth, database or values.get("NEO4J_DATABASE") or None)
 
 

@@ -8,6 +8,7 @@ import neo4j
 import numpy as np
 
 from .._budget import Progress
+from .._errors import InputError
 from .._kernels.jit import Array
 from . import rows
 from .connection import Connection, ServerMemoryError
@@ -38,6 +39,19 @@ class Writer:
         if self._wanted.key:
             self._same = f" AND n.{quote(self._wanted.key)} = $keys[i]"
             self._same += f" AND n{self._scope}" if native and self._scope else ""
+
+    def spare_other_data(self, names: Sequence[str]) -> None:
+        """Refuse a property that holds anything but numbers: it is the user's, and would be lost."""
+        for name in names:
+            if not name.startswith("densek"):
+                other = f"NOT n.{quote(name)} IS :: INTEGER | FLOAT AND NOT n:{JOB_LABEL}"
+                if found := self._connection.run(
+                    f"MATCH (n{self._scope}) WHERE {other} RETURN elementId(n) LIMIT 1"
+                ):
+                    raise InputError(
+                        f"The node {found[0][0]} has other data in {name!r}, which writing would destroy. "
+                        "Write another property, or remove that one first."
+                    )
 
     def scores(self, name: str, values: Array, progress: Progress) -> None:
         """Write in batches, which halve when one does not fit. A rerun completes an interrupted one."""

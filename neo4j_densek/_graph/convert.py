@@ -33,14 +33,19 @@ def column_index(wanted: str | int, names: Sequence[Any], width: int, role: str)
     raise InputError(f"There is no column {wanted!r} for the {role}. {hint}")
 
 
-def end_columns(source: Column, target: Column, names: Sequence[Any], width: int) -> tuple[int, int]:
-    """The columns asked for; else those named source and target; else the first two."""
+def named_ends(names: Sequence[Any]) -> tuple[int, int] | None:
+    """The columns whose names say that they are the source and the target."""
     folded = [str(name).casefold() for name in names]
-    first, second = (1, 2) if folded[:1] == [""] and width > 2 else (0, 1)  # pandas and R save row numbers
     for a, b in (("source", "target"), ("src", "dst"), ("from", "to"), (":start_id", ":end_id")):
         if a in folded and b in folded:
-            first, second = folded.index(a), folded.index(b)
-            break
+            return folded.index(a), folded.index(b)
+    return None
+
+
+def end_columns(source: Column, target: Column, names: Sequence[Any], width: int) -> tuple[int, int]:
+    """The columns asked for; else those named source and target; else the first two."""
+    numbered = width > 2 and list(names[:1]) == [""]  # pandas and R save row numbers
+    first, second = named_ends(names) or ((1, 2) if numbered else (0, 1))
     first = column_index(first + 1 if source is None else source, names, width, "source")
     second = column_index(second + 1 if target is None else target, names, width, "target")
     if first == second:
@@ -71,6 +76,11 @@ def edge_columns(edges: Any, source: Column, target: Column, weight: Any) -> tup
         def take(i: int) -> Any:
             return list(map(itemgetter(i), rows))
 
+    if width > 3 and not names and source is None and target is None and weight is None:
+        raise InputError(
+            f"Each row has {width} values, not two or three. Transpose a 2×m array, use from_scipy() for an "
+            "adjacency matrix, or give source and target."
+        )
     first, second = end_columns(source, target, names, width)
     if weight is None and not names and width == 3 and source is None and target is None:
         weight = 3

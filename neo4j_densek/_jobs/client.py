@@ -74,7 +74,7 @@ def connect(
 
     Args:
         uri: a URI, a `neo4j.Driver` or a `GraphDataScience` client. The last two stay open afterwards.
-        auth: (user, password), or anything else that the driver takes.
+        auth: (user, password), a `neo4j.Auth` or an auth manager.
         database: by default the user's home database.
         env_file: a file of NEO4J_* variables, such as Aura's credentials file.
 

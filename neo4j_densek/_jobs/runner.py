@@ -1,5 +1,6 @@
 """Running a job: project, compute and, in write mode, write."""
 
+import logging
 import time
 from dataclasses import replace
 
@@ -14,6 +15,8 @@ from . import compute, memory
 from .compute import UNWATCHED, Watcher, millis_since
 from .job import Job
 from .result import Estimate, Result
+
+log = logging.getLogger("neo4j_densek")
 
 
 def selection(job: Job) -> Selection:
@@ -36,9 +39,12 @@ def _project(connection: Connection, guard: Guard, job: Job, watcher: Watcher) -
             raise CancelledError("The job was cancelled.")
         watcher.progress(text)
 
-    return projection.project(
+    found = projection.project(
         connection, guard, selection(job), lambda size: memory.admit(size, job), progress
     )
+    if found.graph.edge_count == 0 and job.node_labels and not (job.query or job.gds_graph):
+        log.warning("No relationship joins two of the nodes. Add the other end's label, or use a query.")
+    return found
 
 
 def project(connection: Connection, job: Job, watcher: Watcher = UNWATCHED) -> Graph:
@@ -69,12 +75,13 @@ def write(
             return watcher.cancelled()
 
         projected = _project(connection, guard, job, watcher)
+        writer = Writer(connection, guard, projected, fence)
+        writer.spare_other_data(job._outputs)
         answer = compute.run(
             projected.graph, job, "write", millis_since(began), Watcher(watcher.progress, cancelled)
         )
         began = time.perf_counter()
         watcher.progress("Writing")
-        writer = Writer(connection, guard, projected, fence)
         if job.score_property and answer.scores is not None:
             writer.scores(job.score_property, answer.scores, watcher.progress)
         densities = [community.density for community in answer.result]

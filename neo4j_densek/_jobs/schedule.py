@@ -79,6 +79,8 @@ def load(path: Path) -> dict[str, Entry]:
 
 def _entry(table: dict[str, Any]) -> Entry:
     for key in table:
+        if key == "schedule":
+            raise InputError("Unknown key 'schedule'. Did you mean 'cron'?")
         check_known(key, [*Job.model_fields, "cron", "timezone"])
     cron, zone = table.pop("cron", None), str(table.pop("timezone", "UTC"))
     if zone not in zoneinfo.available_timezones():

@@ -56,7 +56,7 @@ class _Compiling(event.Listener):
         self._clock = (self.seconds(), time.monotonic())
         if not self._said:
             self._said = True
-            later = "later runs skip this" if self.cached else "set NUMBA_CACHE_DIR to keep them"
+            later = "each is compiled only once" if self.cached else "set NUMBA_CACHE_DIR to keep them"
             logging.getLogger("neo4j_densek").warning("Compiling kernels for this machine; %s.", later)
 
     def on_end(self, event: Any) -> None:

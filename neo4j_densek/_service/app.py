@@ -52,7 +52,7 @@ class App:
         except Exception as error:
             status, message = _explain(error)
             kind, body = "application/json", json.dumps({"error": message}).encode()
-            log.warning("Request refused", extra={"fields": {"status": status.value, "error": message}})
+            log.info("Request refused", extra={"fields": {"status": status.value, "error": message}})
         metrics.REQUESTS.labels(path if path in _ROUTES else "other", status.value).inc()
         formats = ",".join(map(str, wire.FORMATS))
         headers = [("Content-Type", kind), ("Content-Length", str(len(body))), ("Densek-Formats", formats)]

@@ -55,6 +55,12 @@ class Community:
         nodes = ", ".join(map(repr, self.nodes[:6])) + (", ..." if self.size > 6 else "")
         return f"Community(size={self.size}, density={self.density:.6g}, {self._proof()}, nodes=({nodes}))"
 
+    def to_dict(self) -> dict[str, Any]:
+        """The fields in camelCase, as JSON shows them."""
+        return {camel(field.name): getattr(self, field.name) for field in fields(self)} | {
+            "nodes": list(self.nodes)
+        }
+
     def _proof(self) -> str:
         return "optimal" if self.optimal else f"gap {self._gap()}"
 
@@ -95,6 +101,6 @@ def describe(graph: Graph, found: Found, method: str) -> Community:
 
 def as_record(community: Community, number: int, with_nodes: bool) -> dict[str, Any]:
     """The community as JSON, CSV and Cypher show it."""
-    record = {camel(field.name): getattr(community, field.name) for field in fields(community)}
+    record = community.to_dict()
     nodes = record.pop("nodes")
-    return {"communityId": number, **record, **({"nodes": list(nodes)} if with_nodes else {})}
+    return {"communityId": number, **record, **({"nodes": nodes} if with_nodes else {})}

@@ -4,6 +4,7 @@ import socket
 import pytest
 from support import densek, labelled, two_rings
 
+import neo4j_densek as dk
 from neo4j_densek._local.server import free_port
 
 FIELDS = {
@@ -42,11 +43,18 @@ def test_the_four_modes(server, cypher):
     assert labelled(cypher, "ring") == dict.fromkeys("abcde", 0)
 
 
+@pytest.mark.parametrize("auth", ["hunter2", ("hunter2",)])
+def test_a_malformed_login_is_not_shown(server, auth):
+    with pytest.raises(dk.InputError, match="auth must be") as error:
+        dk.connect(server.uri, auth)
+    assert "hunter2" not in str(error.value)
+
+
 def test_query_parameters(server, cypher):
     two_rings(cypher)
-    query = "MATCH (a)-->(b) WHERE a.name >= $low AND NOT b.name IN $skip RETURN a AS source, b AS target"
-    flags = ("--query", query, "--param", "low=p", "--param", 'skip=["s", "y"]', "--node-key", "name")
-    assert "Community 0: p, q, r\n" in densek("stream", *flags, env=server.credentials).stdout
+    query = "MATCH (a)-->(b) WHERE a.name >= $low AND NOT a.name IN $skip RETURN a AS source, b AS target"
+    flags = ("--query", query, "--param", "low=p", "--param", 'skip=["x", "y"]', "--node-key", "name")
+    assert "Community 0: p, q, r, s\n" in densek("stream", *flags, env=server.credentials).stdout
 
 
 def test_an_aura_file_beats_the_environment_and_flags_beat_both(server, cypher, tmp_path):

@@ -124,7 +124,14 @@ def test_a_deadlock_is_retried(db, cypher, driver):
 
 @pytest.mark.parametrize(
     "keys",
-    [{"write_property": "name", "node_key": "name"}, {"score_property": "densekDensity"}, {"k": 99}],
+    [
+        {"write_property": "name", "node_key": "name"},
+        {"score_property": "densekDensity"},
+        {"k": 99},
+        {"write_property": "name"},
+        {"score_property": "name"},
+        {"query": "MATCH (source:Acount)-->(target) RETURN source, target"},
+    ],
 )
 def test_a_refused_job_changes_nothing(db, cypher, keys):
     two_rings(cypher)

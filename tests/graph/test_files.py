@@ -68,6 +68,13 @@ def test_a_line_that_is_skipped_is_named(read, caplog, top, role):
     assert f"Line 1 ({top.strip()!r}) is taken for {role}" in caplog.text
 
 
+def test_ends_that_are_a_guess_are_named(read, caplog):
+    read(CLEAN)
+    assert "the ends" not in caplog.text
+    read("date,payer,payee,amount\nMay,a,b,1\nJune,b,a,2\n")
+    assert "'date' and 'payer' are taken for the ends" in caplog.text
+
+
 def test_the_caller_overrules_a_guess(read):
     assert (1, 4) in edges_of(read("1 4\n1 2\n2 3\n3 4\n"))
     assert read("4 3\n1 2\n2 3\n1 3\n", header=False).edge_count == 4

@@ -87,6 +87,7 @@ def test_networkx_keeps_its_order_and_any_hashable_id():
         (["ab", "bc"], "must all be"),
         ([([1], 2)], "hashable"),
         (5, "must all be"),
+        (np.array([[0, 1, 2, 3], [1, 2, 3, 0]]), "Transpose"),
     ],
 )
 def test_bad_rows(rows, message):

@@ -23,7 +23,8 @@ def test_the_worker_runs_the_sample_schedule_and_its_health_check_follows_it(ser
     assert command == "serve"
     worker = serve(
         *(DOCKER / source if flag == target else flag for flag in flags),
-        **SERVICES["worker"]["environment"] | here,
+        **{name: value for name, value in SERVICES["worker"]["environment"].items() if "$" not in value}
+        | here,
     )
     check = [sys.executable, *json.loads(re.search(r"HEALTHCHECK .* CMD (.*)", DOCKERFILE)[1])[1:]]
     environment = {**os.environ, "DENSEK_PORT": worker.url.rsplit(":", 1)[1]}

@@ -184,6 +184,8 @@ def test_eight_callers_at_once(db, cypher):
         ("{nodes: [1]}", "list of nodes"),
         ("{relationshipWeightProperty: 'name'}", "'PAYS' relationship 5:.* is missing. Set defaultWeight"),
         ("{nodeKey: 'name', writeProperty: 'name'}", "overwrite nodeKey"),
+        ("{densityProperty: 'name'}", "has other data in 'name'"),
+        ("{query: 'MATCH (source:Acount)-->(target) RETURN source, target'}", "no rows.*Acount"),
         ("{query: 'MATCH (a)-->(b) SET a.x = 1 RETURN a AS source, b AS target'}", "may only read"),
     ],
 )

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from ..._errors import InputError
 from ..._kernels.jit import Array
-from ..convert import column_index, end_columns
+from ..convert import column_index, end_columns, named_ends
 from ..csr import NO_NODES
 from ..edges import Describe, build
 from ..graph import Graph
@@ -34,6 +34,10 @@ def read(data: bytes, options: Options, nodes: Array = NO_NODES) -> Graph:
         wanted.append(column_index(options.weight, layout.names, layout.width, "weight"))
         if wanted[2] in wanted[:2]:
             raise InputError(f"Column {wanted[2] + 1} is both the weight and an end. Name all three columns.")
+    spare = layout.width > len(wanted) and (layout.names or layout.width > 3)
+    if spare and wanted[:2] == [0, 1] and options.source is None and not named_ends(layout.names):
+        ends_are = " and ".join(map(repr, layout.names[:2])) or "The first two columns"
+        log.warning("%s are taken for the ends of each edge. Set source and target to use others.", ends_are)
     table = Table(data, layout, "#%" if options.comment is None else options.comment)
     columns, rows = table.columns(wanted), None
 

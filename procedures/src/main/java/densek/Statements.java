@@ -1,5 +1,6 @@
 package densek;
 
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +33,7 @@ final class Statements {
     static void readQuery(Transaction tx, Job job, Projection graph) {
         String query = job.text("query", null);
         Map<String, Object> values = map(job.value("parameters"));
+        List<String> unknown = new ArrayList<>();
         try (Result plan = tx.execute("EXPLAIN " + query, values)) {
             if (plan.getQueryExecutionType().queryType() != QueryExecutionType.QueryType.READ_ONLY) {
                 throw new DensekException("The query writes to the database. A projection may only read.");
@@ -40,18 +42,27 @@ final class Statements {
                 throw new DensekException("The query returns only %s. %s", plan.columns(), SHAPE);
             }
             graph.weighted = plan.columns().contains("weight");
+            plan.getNotifications().forEach(note -> {
+                if (note.getCode().matches(".*Unknown(Label|RelationshipType|PropertyKey).*")) {
+                    unknown.add(note.getDescription());
+                }
+            });
         }
         if (!job.names("nodeLabels").isEmpty()) {
             graph.addLabelled();
         }
         End source = new End(query, "source"), target = new End(query, "target");
         each(tx, query, values, row -> {
+            unknown.clear();
             long s = source.id(row), t = target.id(row);
             boolean hasSource = s >= 0 && graph.addNode(s), hasTarget = t >= 0 && graph.addNode(t);
             if (hasSource && hasTarget) {
                 graph.addRow(s, t, row.get("weight"), () -> "the row from node " + s + " to node " + t);
             }
         });
+        if (!unknown.isEmpty()) { // with a typo, a write would clear every earlier result
+            throw new DensekException("The query returns no rows, and Neo4j warns: %s", unknown.get(0));
+        }
         graph.nodes.sealed();
     }
 

@@ -50,7 +50,7 @@ final class Writer {
 
     private void set(long id, String property, Number value) {
         boolean exists = change(id, node -> {
-            if (node.getProperty(property, null) instanceof Number old && old.doubleValue() == value.doubleValue()) {
+            if (current(node, property) instanceof Number old && old.doubleValue() == value.doubleValue()) {
                 unchanged++;
             } else {
                 node.setProperty(property, value);
@@ -63,9 +63,21 @@ final class Writer {
     }
 
     private void remove(Node node, String property) {
-        if (node.hasProperty(property) && node.removeProperty(property) != null) {
+        if (current(node, property) != null && node.removeProperty(property) != null) {
             removed++;
         }
+    }
+
+    /** Anything but a number is the user's own data, so finding that fails the transaction. */
+    private static Object current(Node node, String property) {
+        Object value = node.getProperty(property, null);
+        if (value != null && !(value instanceof Number) && !property.startsWith("densek")) {
+            throw new DensekException(
+                    "The node %s has other data in '%s', which writing would destroy. "
+                            + "Write another property, or remove that one first.",
+                    node.getElementId(), property);
+        }
+        return value;
     }
 
     /** Returns false if the node has been deleted, even while waiting for its lock. */

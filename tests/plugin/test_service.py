@@ -79,4 +79,4 @@ def test_serve_refuses_to_start_wrongly(url):
     done = densek("serve", "--host", "0.0.0.0")  # refused before anything listens
     assert done.returncode == 2 and "needs a token" in done.stderr
     done = densek("serve", "--port", url.rsplit(":", 1)[1])
-    assert done.returncode == 1 and "another --port" in done.stderr
+    assert done.returncode == 1 and "Change --port" in done.stderr

@@ -1,13 +1,13 @@
 """Projection by labels and relationship types."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._budget import Progress
 from .._graph.csr import Csr
 from .._kernels.jit import Array
-from . import rows
+from . import rows, schema
 from .connection import Connection, ServerMemoryError
 from .cypher import any_of, id_of, quote
 from .nodes import NodeSet
@@ -16,41 +16,78 @@ from .selection import Selection
 CAP = 400_000  # the most relationships in one list
 
 
-class _Part(NamedTuple):
+class _OutOf(NamedTuple):
     """The relationships out of these nodes whose id leaves `rest` when divided by `ways`."""
 
     ids: Array
     ways: int = 1
     rest: int = 0
 
+    @property
+    def divisible(self) -> bool:
+        return self.ways <= 2**12
+
     def halves(self) -> list["_Part"]:
         if len(self.ids) > 1:
-            return [_Part(half) for half in np.array_split(self.ids, 2)]
-        return [_Part(self.ids, 2 * self.ways, rest) for rest in (self.rest, self.rest + self.ways)]
+            return [_OutOf(half) for half in np.array_split(self.ids, 2)]
+        return [_OutOf(self.ids, 2 * self.ways, rest) for rest in (self.rest, self.rest + self.ways)]
+
+    def match(self, pattern: str) -> tuple[str, dict[str, Any]]:
+        low, high = int(self.ids[0]), int(self.ids[-1])
+        solid = high - low < 1.2 * len(self.ids)  # the extra rows of a range are dropped on arrival
+        query = f"UNWIND {'range($low, $high)' if solid else '$ids'} AS i {pattern} WHERE {id_of('a')} = i"
+        query += f" AND {id_of('r')} % $ways = $rest" if self.ways > 1 else ""
+        values = {"low": low, "high": high, "ways": self.ways, "rest": self.rest}
+        return query, values if solid else {**values, "ids": self.ids.tolist()}
+
+
+class _Span(NamedTuple):
+    """The relationships with ids from `low` to `high`."""
+
+    low: int
+    high: int
+
+    @property
+    def divisible(self) -> bool:
+        return self.low < self.high
+
+    def halves(self) -> list["_Part"]:
+        middle = (self.low + self.high) // 2
+        return [_Span(self.low, middle), _Span(middle + 1, self.high)]
+
+    def match(self, pattern: str) -> tuple[str, dict[str, Any]]:
+        return f"UNWIND range($low, $high) AS i {pattern} WHERE {id_of('r')} = i", self._asdict()
+
+
+_Part = _OutOf | _Span
+
+
+def _parts(connection: Connection, wanted: Selection, nodes: NodeSet, about: int) -> list[_Part]:
+    """Following each node's relationships jumps about the store. If most are wanted, it is read in order."""
+    step = CAP // 4
+    if about > step and 1.5 * about > schema.count_relationships(connection, Selection()):
+        ends = f"MATCH ()-[r{any_of(wanted.types)}]->() RETURN min({id_of('r')}), max({id_of('r')})"
+        first, last = connection.run(ends)[0]
+        if last is not None and last - first < 2 * about:
+            return [_Span(low, min(last, low + step - 1)) for low in range(first, last + 1, step)]
+    count = min(len(nodes.ids), 1 + max(about, len(nodes.ids)) // step)
+    return [_OutOf(ids) for ids in np.array_split(np.sort(nodes.ids), count)] if count else []
 
 
 def read_edges(
     connection: Connection, wanted: Selection, nodes: NodeSet, about: int, progress: Progress
 ) -> Csr:
-    """Follow the relationships out of the nodes. The far end's label is checked here: that is cheaper."""
+    """Labels are checked here, against the nodes: that is cheaper than in the pattern."""
     pattern = f"MATCH (a)-[r{any_of(wanted.types)}]->(b)"
     weight = f"r.{quote(wanted.weight)}" if wanted.weight else None
 
     def fetch(part: _Part) -> rows.Rows | list[_Part]:
-        low, high = int(part.ids[0]), int(part.ids[-1])
-        solid = high - low < 1.2 * len(part.ids)  # the extra rows of a range are dropped on arrival
-        query = (
-            f"UNWIND {'range($low, $high)' if solid else '$ids'} AS s {pattern} WHERE {id_of('a')} = s "
-            + (f"AND {id_of('r')} % $ways = $rest " if part.ways > 1 else "")
-            + f"WITH s, r, {id_of('b')} AS t LIMIT {CAP} {rows.returning(weight)}"
-        )
-        values = {"low": low, "high": high, "ways": part.ways, "rest": part.rest}
+        match, values = part.match(pattern)
+        query = f"{match} WITH r, {id_of('a')} AS s, {id_of('b')} AS t LIMIT {CAP} {rows.returning(weight)}"
         try:
-            pairs, *weights = connection.run(
-                query, values if solid else {**values, "ids": part.ids.tolist()}
-            )[0]
+            pairs, *weights = connection.run(query, values)[0]
         except ServerMemoryError:
-            if part.ways > 2**12:
+            if not part.divisible:
                 raise
             return part.halves()
         return part.halves() if len(pairs) == CAP else rows.unpack(pairs, *weights)
@@ -67,11 +104,7 @@ def read_edges(
         return "the {!r} relationship {}".format(*found[0]) if found else "a relationship"
 
     edges = rows.EdgeCollector(nodes, wanted, describe)
-    ids = np.sort(nodes.ids)
-    count = min(len(ids), 1 + max(about, len(ids)) * 4 // CAP)
-    for fetched in rows.fetch_all(
-        [_Part(part) for part in np.array_split(ids, count)] if count else [], fetch
-    ):
+    for fetched in rows.fetch_all(_parts(connection, wanted, nodes, about), fetch):
         edges.add(fetched)
         progress(f"Projecting: {edges.count:,} of about {about:,} relationships")
     return edges.build(weight is not None)

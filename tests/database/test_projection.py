@@ -43,6 +43,7 @@ def test_labels_and_types_select_what_a_row_query_would(db, cypher):
 def test_chunks_hubs_and_wide_ids_change_nothing(db, cypher, monkeypatch):
     messy_graph(cypher, 2, n=2500, m=1500)
     load(cypher, [("hub", f"leaf{i}", i) for i in range(300)])
+    load(cypher, [("x", "y")] * 3000, label="Other")  # so that the store is not simply read in order
     job = dk.Job(node_labels="Account", relationship_weight_property="w", node_key="name")
     whole = db.project(job)
     monkeypatch.setattr(nodes, "CHUNK", 10)

@@ -2,9 +2,10 @@
 
 import neo4j
 import pytest
+from support import same_graph
 
 import neo4j_densek as dk
-from neo4j_densek._database import connection
+from neo4j_densek._database import by_labels, connection
 from neo4j_densek._local.server import LocalNeo4j
 
 N = 60_000
@@ -16,7 +17,7 @@ def server():
         with neo4j.GraphDatabase.driver(small.uri, auth=small.auth) as driver, driver.session() as session:
             session.run(
                 "UNWIND range(1, $rings) AS i CALL () { CREATE (a)-[:R]->(b)-[:R]->(c)-[:R]->(d)-[:R]->(a), "
-                "(a)-[:R]->(c), (b)-[:R]->(d) } IN TRANSACTIONS OF 200 ROWS",
+                "(a)-[:R {w: 2}]->(c), (b)-[:R]->(d) } IN TRANSACTIONS OF 200 ROWS",
                 rings=N // 4,
             ).consume()
         yield small
@@ -42,4 +43,16 @@ def test_a_query_is_fetched_in_shares(server, shortages):
     with dk.connect(server.uri, server.auth) as db:
         graph = db.project(query="MATCH (a)--(b) RETURN a AS source, b AS target, 0.5 AS weight")
     assert (graph.node_count, graph.edge_count, graph.weighted) == (N, 6 * N // 4, False)
+    assert shortages
+
+
+def test_reading_the_store_in_order_gives_the_same_graph(server, shortages, monkeypatch):
+    with dk.connect(server.uri, server.auth) as db:
+        monkeypatch.setattr(by_labels, "CAP", 10**6)
+        job = dk.Job(relationship_weight_property="w", default_weight=1)
+        by_node = db.project(job)
+        shortages.clear()
+        monkeypatch.setattr(by_labels, "CAP", 350_000)
+        monkeypatch.setattr(by_labels, "_OutOf", None)
+        assert by_node.edge_count == 6 * N // 4 and same_graph(db.project(job), by_node)
     assert shortages

@@ -63,9 +63,12 @@ _Part = _OutOf | _Span
 
 
 def _parts(connection: Connection, wanted: Selection, nodes: NodeSet, about: int) -> list[_Part]:
-    """Following each node's relationships jumps about the store. If most are wanted, it is read in order."""
+    """Following each node's relationships jumps about the store, which is slow when weights are read too.
+
+    So if most weights are wanted, the store is read in order. Without weights that is no faster.
+    """
     step = CAP // 4
-    if about > step and 1.5 * about > schema.count_relationships(connection, Selection()):
+    if wanted.weight and about > step and 1.5 * about > schema.count_relationships(connection, Selection()):
         ends = f"MATCH ()-[r{any_of(wanted.types)}]->() RETURN min({id_of('r')}), max({id_of('r')})"
         first, last = connection.run(ends)[0]
         if last is not None and last - first < 2 * about:

@@ -34,7 +34,7 @@ def _show(jobs: list[dict[str, Any]], form: Format) -> None:
     if form is not Format.table:
         return output.records(jobs, _COLUMNS, form)
     rows = [(j["id"], j.get("status"), str(j.get("createdAt", ""))[:16], j.get("name")) for j in jobs]
-    output.table(("id", "status", "created", "name"), rows)
+    output.table(("id", "status", "created", "name"), rows, unwrapped="id")
     for job in jobs:
         if "error" in job:
             print("\n" + printable(f"{job['id']}: {job['error']}"))

@@ -27,7 +27,8 @@ _FIELDS = (
 )
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], unwrapped: str | None = None) -> None:
+    """The column titled `unwrapped` stays on one line, so that it can be copied."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -35,7 +36,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for title in header:
-        grid.add_column(title, overflow="fold", no_wrap=title == "id")  # it is there to be copied
+        grid.add_column(title, overflow="fold", no_wrap=title == unwrapped)
     for row in rows:
         grid.add_row(*(Text(printable("" if cell is None else cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 240).print(grid)

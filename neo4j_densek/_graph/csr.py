@@ -134,7 +134,7 @@ class Csr:
     def is_connected(self, nodes: Array) -> bool:
         return not self.components(nodes).any()
 
-    def dense(self) -> Array:
-        matrix = np.zeros((self.n, self.n))
+    def dense(self, dtype: type = np.float64) -> Array:
+        matrix: Array = np.zeros((self.n, self.n), dtype)
         matrix[self.tails(), self.indices] = self.values()
         return matrix

@@ -25,9 +25,8 @@ class Drawing(NamedTuple):
     opacity: float
 
 
-def draw(community: Csr) -> Drawing:
-    """The `MOST` best-connected members, with neighbours near one another."""
-    strength = community.weight_into(community.nodes, community.nodes)
+def draw(community: Csr, strength: Array) -> Drawing:
+    """The `MOST` members of greatest `strength`, their weight inside, with neighbours near one another."""
     members = np.sort(largest(strength, MOST))
     members = members[_ring_order(community.induced(members).dense())]
     part = community.induced(members)

@@ -56,7 +56,7 @@ def _group(graph: Graph, job: Job, key: str | None, community: Community, nodes:
         "names": names,
         "labels": [s if len(s) <= _LONGEST_LABEL else s[: _LONGEST_LABEL - 1] + "…" for s in labels],
         "members": [(names[v], strength[v]) for v in largest(strength, inside.n)],
-        "drawing": draw(inside),
+        "drawing": draw(inside, strength),
         "cypher": browser.show(community.nodes, key, job.node_labels, job.relationship_types),
     }
 

@@ -62,8 +62,7 @@ class Pool:
         part = self.csr.induced(self.nodes)
         values = part.values()
         short = values.max(initial=0) < 2**24 and (values.astype(np.float32) == values).all()
-        weights = np.zeros((part.n, part.n), np.float32 if short else np.float64)
-        weights[part.tails(), part.indices] = values
+        weights = part.dense(np.float32 if short else np.float64)
         return weights, self.csr.weight_into(self.nodes, self.forced), self.csr.weight_of(self.forced)
 
     def model(self, size: int, free: Array, taken: Array, spare: int) -> Model:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import neo4j_densek as dk
-from neo4j_densek._jobs import warm
+from neo4j_densek._run import warm
 
 T = TypeVar("T")
 

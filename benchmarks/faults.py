@@ -24,12 +24,12 @@ from typing import Any
 import neo4j
 
 import neo4j_densek as dk
-from neo4j_densek._database import writeback
+from neo4j_densek._database.write import writeback
 from neo4j_densek._local import plugin
-from neo4j_densek._local.proxy import COMMIT, Link, Proxy
 from neo4j_densek._local.server import LocalNeo4j, free_port
 
 from .common import show, target, warm_up
+from .proxy import COMMIT, Link, Proxy
 
 NODES = 150
 SIZES = (10, 8, 6)  # two apart, so that losing a member makes no tie

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 import neo4j_densek as dk
-from neo4j_densek._jobs import warm
+from neo4j_densek._run import warm
 
 from .common import show, target, timed
 from .scale import power_law

@@ -11,9 +11,9 @@ import numpy as np
 import psutil
 
 import neo4j_densek as dk
+from neo4j_densek._graph.sets import Sets
 from neo4j_densek._kernels.jit import Array
 from neo4j_densek._surprise.chance import Chance
-from neo4j_densek._surprise.sets import Sets
 
 from . import planting
 from .common import expected, graph, name, show, target, timed, warm_up

@@ -20,7 +20,8 @@ import neo4j_densek as dk
 from neo4j_densek._database.selection import Size
 from neo4j_densek._jobs import memory
 from neo4j_densek._jobs.compute import Watcher
-from neo4j_densek._spark import jobs, session, settings
+from neo4j_densek._run import File, runner
+from neo4j_densek._spark import session, settings
 
 from .common import show, target, timed
 from .scale import in_fresh_process, peak_memory, power_law
@@ -95,7 +96,7 @@ def solve(graph: Path, on_round: Callable[[int], None] = lambda number: None) ->
             rounds.append(text)
             on_round(len(rounds))
 
-    result, seconds = timed(jobs.on_files, graph, dk.Job(), "stream", Watcher(progress))
+    result, seconds = timed(runner.read, File(graph, {}), dk.Job(engine="spark"), "stream", Watcher(progress))
     return Run(result[0], result.edge_count, len(rounds), seconds)
 
 

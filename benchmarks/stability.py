@@ -7,9 +7,9 @@ import numpy as np
 
 import neo4j_densek as dk
 from neo4j_densek._graph.csr import mask_of
+from neo4j_densek._graph.sets import Sets
 from neo4j_densek._jobs import compute
 from neo4j_densek._kernels.jit import Array
-from neo4j_densek._surprise.sets import Sets
 
 from . import planting
 from .common import expected, graph, name, show, target, warm_up

@@ -20,9 +20,9 @@ from ._version import __version__
 
 if _TYPE_CHECKING:
     from ._api import communities, densest, profile, scores
-    from ._graph.files import read
+    from ._client import Database, connect
+    from ._files import read
     from ._graph.graph import Graph
-    from ._jobs.client import Database, connect
     from ._jobs.community import Community
     from ._jobs.job import Job
     from ._jobs.result import Estimate, Result
@@ -30,9 +30,9 @@ if _TYPE_CHECKING:
 
 _HOMES = {
     "._api": ("communities", "densest", "profile", "scores"),
-    "._graph.files": ("read",),
+    "._files": ("read",),
     "._graph.graph": ("Graph",),
-    "._jobs.client": ("Database", "connect"),
+    "._client": ("Database", "connect"),
     "._jobs.community": ("Community",),
     "._jobs.job": ("Job",),
     "._jobs.result": ("Estimate", "Result"),

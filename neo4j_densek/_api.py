@@ -8,11 +8,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from ._errors import InputError
-from ._graph.graph import as_graph
+from ._graph.graph import Graph, as_graph, as_listed
 from ._jobs import compute
 from ._jobs.community import Community
 from ._jobs.job import Job
 from ._kernels.jit import Array
+from ._run import SparkFrame, runner
 from ._text import suggest
 
 _SEARCH_KEYS = ("include", "method", "rho", "time_limit", "max_gap", "seed", "concurrency")
@@ -54,16 +55,16 @@ def _is_on_spark(g: Any, options: dict[str, Any]) -> bool:
     return on_spark
 
 
-def _on_spark(
-    function: str, frame: Any, options: dict[str, Any], allowed: tuple[str, ...], **keys: Any
-) -> Any:
-    from ._spark import answers, jobs
-
-    own = {key: options.pop(key) for key in _FRAME_KEYS if key in options}
+def _request(
+    function: str, g: Any, options: dict[str, Any], allowed: tuple[str, ...], **keys: Any
+) -> tuple[Graph | SparkFrame, Job]:
+    if not _is_on_spark(g, options):
+        job = _job(function, options, allowed, **keys)
+        return as_graph(g), job
+    source = SparkFrame(g, {key: options.pop(key) for key in _FRAME_KEYS if key in options})
     if "weight" in options:
         raise InputError(f"{function}() has no option 'weight'. Name the DataFrame's column 'weight'.")
-    job = _job(function, options, allowed + _ENGINE_KEYS, engine="spark", **keys)
-    return jobs.on_frame(frame, job, getattr(answers, function), **own)
+    return source, _job(function, options, allowed + _ENGINE_KEYS, engine="spark", **keys)
 
 
 def densest(g: Any, k: int | None = None, *, connected: bool = False, **options: Any) -> Community:
@@ -86,10 +87,7 @@ def densest(g: Any, k: int | None = None, *, connected: bool = False, **options:
         InputError: for a bad option; InfeasibleError when no set meets the constraints.
     """
     keys = _SIZE_KEYS + _SEARCH_KEYS
-    if _is_on_spark(g, options):
-        return _on_spark("densest", g, options, keys, k=k, connected=connected or False)
-    job = _job("densest", options, keys, k=k, connected=connected or False)
-    return compute.densest(as_graph(g), job)
+    return runner.densest(*_request("densest", g, options, keys, k=k, connected=connected or False))
 
 
 def communities(
@@ -110,10 +108,8 @@ def communities(
     than its members' degrees explain, which may be none.
     """
     keys = _SIZE_KEYS + _SEARCH_KEYS + _LIST_KEYS
-    if _is_on_spark(g, options):
-        return _on_spark("communities", g, options, keys, count=count, connected=connected)
-    job = _job("communities", options, keys, count=count, connected=connected)
-    return compute.communities(as_graph(g), job).communities
+    source, job = _request("communities", g, options, keys, count=count, connected=connected)
+    return runner.read(source, job, "stream").communities
 
 
 def profile(
@@ -124,7 +120,7 @@ def profile(
     Without `sizes`, about 20 are spread from 2 to 1,000. `time_limit` covers them all together.
     """
     job = _job("profile", options, _SEARCH_KEYS, connected=connected or False)
-    return compute.profile(as_graph(g), job, sizes)
+    return runner.profile(as_graph(g), job, sizes).communities
 
 
 def scores(g: Any) -> Array:
@@ -133,4 +129,4 @@ def scores(g: Any) -> Array:
     The highest score is the maximum density, and the scores add up to the graph's weight.
     """
     graph = as_graph(g)
-    return graph._as_listed(compute.scores(graph, Job()))
+    return as_listed(graph, compute.scores(graph, Job()))

@@ -1,10 +1,11 @@
-"""Notices: warnings about a job that finishes, for doors whose user cannot see the log."""
+"""The log, and notices: warnings about a job that finishes, for doors whose user cannot see the log."""
 
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+log = logging.getLogger("neo4j_densek")
 _heard: ContextVar[list[str]] = ContextVar("notices")
 
 
@@ -15,7 +16,7 @@ def _overhear(record: logging.LogRecord) -> bool:
 
 
 # A filter, because a handler would keep Python from printing warnings where logging is not set up.
-logging.getLogger("neo4j_densek").addFilter(_overhear)
+log.addFilter(_overhear)
 
 
 @contextmanager

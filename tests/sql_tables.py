@@ -63,5 +63,5 @@ def remote_of(rows, limit, nodes=None, **keys):
         columns["weight"] = [None if row[2] is None else float(row[2]) for row in rows]
     text = any(isinstance(row[0], str) for row in rows)
     listed = None if nodes is None else tables.put(pa.table({"id": list(nodes)}))
-    given = remote.Rows(tables.put(pa.table(columns)), text, weighted, nodes=listed, **keys)
+    given = remote.EdgeTable(tables.put(pa.table(columns)), text, weighted, nodes=listed, **keys)
     return remote.build(tables, given, limit)

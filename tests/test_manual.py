@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import neo4j_densek as dk
+from neo4j_densek._jobs.limits import LIMITS
 from neo4j_densek._workers import schedule
 
 ROOT = Path(__file__).parents[1]
@@ -65,3 +66,17 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_list_of_limits_is_the_one_that_refuses():
+    """After changing `LIMITS`, run this with UPDATE_DOCS=1."""
+    rows = ["| Where | Keys | Refusal |", "|---|---|---|"]
+    for subject, refusals in LIMITS.items():
+        for keys, refusal in refusals.items():
+            names = keys.split()
+            rows.append(f"| {subject} | `{'`, `'.join(names)}` | {refusal.replace('{key}', names[0])} |")
+    table = "<!-- limits -->\n" + "\n".join(rows) + "\n<!-- end -->"
+    wanted = re.sub("(?s)<!-- limits -->.*<!-- end -->", lambda _: table, text("reference.md"))
+    if os.environ.get("UPDATE_DOCS"):
+        PAGES["reference.md"].write_text(wanted, "utf-8")
+    assert table in text("reference.md")

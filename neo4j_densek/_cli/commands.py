@@ -11,15 +11,15 @@ from typer.core import TyperCommand
 
 # Each panel's groups of flags, by class, and its single flags, by name. The rest go in the last.
 _PANELS = {
-    "Graph": ("Projection",),
-    "Graph from a file": ("File",),
-    "Search": ("Question", "Search", "sizes"),
-    "Write": ("Outputs",),
-    "Dry run": ("DryRun",),
-    "Spark": ("Engine",),
+    "Graph": ("ProjectionFlags",),
+    "Graph from a file": ("FileFlags",),
+    "Search": ("QuestionFlags", "SearchFlags", "sizes"),
+    "Write": ("OutputFlags",),
+    "Dry run": ("DryRunFlags",),
+    "Spark": ("EngineFlags",),
     "Service": ("Http",),
     "Worker": ("Work",),
-    "Connection": ("Login",),
+    "Connection": ("LoginFlags",),
     "Output": ("form", "output", "log_format", "verbose"),
     "Options": (),
 }

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
+from .._notices import log
 from .._text import printable, respell
 from . import file_options
 
-log = logging.getLogger("neo4j_densek")
 _FLAGS = {
     "relationship_weight_property": "--weight",
     "node_labels": "--label",

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from . import console, output
+from .options import LoginFlags
 
 if TYPE_CHECKING:
     from .._database.connection import Connection
@@ -38,8 +39,7 @@ def demo(
     seed: Annotated[int, Option(min=0, metavar="N", help="Generates another graph.")] = 0,
 ) -> None:
     """Start a local Neo4j, plant fraud rings behind a busy core, and find them."""
-    from .._database import sample
-    from .._jobs.client import connect
+    from .._database import demo as statements
     from .._local import payments, plugin
     from .._local.server import LocalNeo4j
     from .._service.app import Settings
@@ -53,17 +53,17 @@ def demo(
             url = running.enter_context(serving(Settings(port=0)))
             local = LocalNeo4j(plugins=[plugin.jar()], environment={"DENSEK_URL": url}, brief=True)
             server = running.enter_context(local)
-            connection = running.enter_context(connect(server.uri, server.auth, database="neo4j"))._connection
+            connection = running.enter_context(LoginFlags(server.uri, *server.auth, "neo4j").connect())
             show("Loading payments")
             lists = {name: values.tolist() for name, values in graph._asdict().items()}
-            sample.load(connection, payments.ACCOUNTS, **lists)
+            statements.load(connection, payments.ACCOUNTS, **lists)
         size = f"{payments.ACCOUNTS:,} accounts with their devices, and {len(graph.payments):,} payments"
         print(f"Neo4j {server.version} holds {size}.")
         print(f"Planted in them: {', '.join(sorted(filter(None, planted)))}.")
         for question, keys in _QUESTIONS.items():
             _ask(connection, planted, question, keys)
-        print(f"\nThe same solver from Cypher, through the plugin:\n\n{sample.CALL}\n")
-        called = connection.run(sample.CALL)
+        print(f"\nThe same solver from Cypher, through the plugin:\n\n{statements.CALL}\n")
+        called = connection.run(statements.CALL)
         output.table(called[0].keys(), called)
         if keep:
             print("\nThe server stays up until Ctrl-C. To connect from another shell:\n")
@@ -74,9 +74,10 @@ def demo(
 
 
 def _ask(connection: "Connection", planted: Counter[str], question: str, keys: dict[str, Any]) -> None:
-    from .._database import sample
-    from .._jobs import compute, runner
+    from .._database import demo as statements
+    from .._jobs import compute
     from .._jobs.job import Job
+    from .._run import runner
 
     flags = " ".join(f"{console.flag_of(key)} {value}" for key, value in keys.items())
     print(f"\n{question}\n\n$ densek write {flags}\n", flush=True)
@@ -86,7 +87,7 @@ def _ask(connection: "Connection", planted: Counter[str], question: str, keys: d
     output.result(result, job, output.Format.table)
     print("\nRead back with Cypher, beside what was planted:\n")
     rows = []
-    for community, origins in sample.read_back(connection, job.write_property):
+    for community, origins in statements.read_back(connection, job.write_property):
         origin, found = Counter(origins).most_common(1)[0]
         rows.append((community, origin, f"{found} of {planted[origin]}", len(origins) - found))
     output.table(("community", "planted as", "members found", "others"), rows)

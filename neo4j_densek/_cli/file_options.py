@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-Text = str | None
+from .options import Real, Text, flag
 
 # The reader's messages speak of Python's keywords. On the command line, these phrases replace them.
 PHRASES = {
@@ -23,29 +23,21 @@ PHRASES = {
 
 
 @dataclass
-class File:
-    file: Annotated[
-        Path | None, Option(metavar="FILE", help="Read this graph file instead of a database; - is stdin.")
-    ] = None
-    source: Annotated[
-        Text, Option(metavar="COLUMN", help="The file's source column, by name or position from 1.")
-    ] = None
-    target: Annotated[Text, Option(metavar="COLUMN", help="The file's target column.")] = None
+class FileFlags:
+    file: Annotated[Path | None, flag("FILE", "Read this graph file instead of a database; - is stdin.")] = (
+        None
+    )
+    source: Annotated[Text, flag("COLUMN", "The file's source column, by name or position from 1.")] = None
+    target: Annotated[Text, flag("COLUMN", "The file's target column.")] = None
     bipartite: Annotated[
         bool | None,
         Option("--bipartite/--no-bipartite", help="Whether the two columns hold different kinds of node."),
     ] = None
-    min_weight: Annotated[
-        float | None, Option(metavar="NUMBER", help="Drop the file's rows that weigh less.")
-    ] = None
+    min_weight: Annotated[Real, flag("NUMBER", "Drop the file's rows that weigh less.")] = None
     header: Annotated[bool | None, Option("--header/--no-header", help="Whether the file has a header.")] = (
         None
     )
-    delimiter: Annotated[
-        Text, Option(metavar="MARK", help="The file's delimiter, such as ; or :: or tab.")
-    ] = None
-    decimal: Annotated[Text, Option(metavar="MARK", help="The file's decimal mark: . or ,")] = None
-    comment: Annotated[
-        Text, Option(metavar="MARKS", help="The characters that start a comment line. Default: #%")
-    ] = None
-    encoding: Annotated[Text, Option(metavar="NAME", help="The file's encoding, such as cp1252.")] = None
+    delimiter: Annotated[Text, flag("MARK", "The file's delimiter, such as ; or :: or tab.")] = None
+    decimal: Annotated[Text, flag("MARK", "The file's decimal mark: . or ,")] = None
+    comment: Annotated[Text, flag("MARKS", "The characters that start a comment line. Default: #%")] = None
+    encoding: Annotated[Text, flag("NAME", "The file's encoding, such as cp1252.")] = None

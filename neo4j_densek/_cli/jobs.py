@@ -11,31 +11,26 @@ import typer
 from typer import Argument, Option
 
 from .._errors import DensekError, InputError
+from .._status import JOB_STATUSES
 from .._text import camel, plural, printable, suggest
 from . import console, output
-from .engine_options import Engine
-from .options import Format, FormatFlag, Login, Outputs, Projection, Question, Search, given, parse_age
+from .options import (
+    EngineFlags,
+    Format,
+    FormatFlag,
+    LoginFlags,
+    OutputFlags,
+    ProjectionFlags,
+    QuestionFlags,
+    SearchFlags,
+    given,
+    parse_age,
+)
 from .serve import LogFormat, LogFormatFlag
 
-_COLUMNS = (
-    "id",
-    "name",
-    "status",
-    "attempts",
-    "createdAt",
-    "finishedAt",
-    "communityCount",
-    "error",
-    "waiting",
-)
+_COLUMNS = ("id", "name", "status", "attempts", "createdAt", "finishedAt", "communityCount", "error")
 
-
-class Status(StrEnum):
-    QUEUED = "QUEUED"
-    RUNNING = "RUNNING"
-    DONE = "DONE"
-    FAILED = "FAILED"
-    CANCELLED = "CANCELLED"
+JobStatus = StrEnum("JobStatus", {name: name for name in JOB_STATUSES})  # type: ignore[misc]
 
 
 def _show(jobs: list[dict[str, Any]], form: Format) -> None:
@@ -46,7 +41,7 @@ def _show(jobs: list[dict[str, Any]], form: Format) -> None:
         if reason := why_waiting(job):
             job["waiting"] = reason
     if form is not Format.table:
-        return output.records(jobs, _COLUMNS, form)
+        return output.records(jobs, (*_COLUMNS, "waiting"), form)
     rows = [(j["id"], j.get("status"), str(j.get("createdAt", ""))[:16], j.get("name")) for j in jobs]
     output.table(("id", "status", "created", "name"), rows, unwrapped="id")
     for job in jobs:
@@ -56,9 +51,9 @@ def _show(jobs: list[dict[str, Any]], form: Format) -> None:
 
 
 def list_jobs(
-    login: Login,
+    login: LoginFlags,
     status: Annotated[
-        Status | None,
+        JobStatus | None,
         Option(
             case_sensitive=False, metavar="STATUS", help="Only QUEUED, RUNNING, DONE, FAILED or CANCELLED."
         ),
@@ -69,17 +64,17 @@ def list_jobs(
     """Show jobs, newest first."""
     from .._database.queue import Queue
 
-    with login.connect() as db:
-        _show(Queue(db._connection).find(status and status.value, limit=limit), form)
+    with login.connect() as connection:
+        _show(Queue(connection).find(status and status.value, limit=limit), form)
 
 
 def submit(
-    question: Question,
-    search: Search,
-    projection: Projection,
-    outputs: Outputs,
-    engine: Engine,
-    login: Login,
+    question: QuestionFlags,
+    search: SearchFlags,
+    projection: ProjectionFlags,
+    outputs: OutputFlags,
+    engine: EngineFlags,
+    login: LoginFlags,
     name: Annotated[str | None, Option(metavar="TEXT", help="A note to know the job by.")] = None,
     wait: Annotated[
         bool, Option("--wait", help="Wait for the job to end; exit 1 unless it is DONE.")
@@ -87,17 +82,17 @@ def submit(
 ) -> None:
     """Queue a job for `densek serve`, and print its id."""
     from .._database.queue import Queue
-    from .._jobs.job import Job
-    from .._workers.worker import Rules, job_of
+    from .._jobs.job import Job, check_method
+    from .._workers.worker import WorkerSettings, job_of
 
     if engine.spark_master or engine.spark_scratch:
         raise InputError("A queued job cannot choose where Spark runs. Set that in the worker's environment.")
     keys = given(question, search, projection, outputs) | engine.apply()
-    Job(**keys)._request()
+    check_method(Job(**keys))
     properties = {camel(key): value for key, value in keys.items()}
-    job_of(properties, Rules(allowed=("*",)))
-    with login.connect() as db:
-        queue = Queue(db._connection)
+    job_of(properties, WorkerSettings(allowed=("*",)))
+    with login.connect() as connection:
+        queue = Queue(connection)
         job_id = queue.submit({**properties, "name": name})
         print(job_id, flush=True)
         if wait:
@@ -112,13 +107,13 @@ def submit(
 
 
 def cancel(
-    ids: Annotated[list[str], Argument(metavar="ID...", help="As `jobs list` shows.")], login: Login
+    ids: Annotated[list[str], Argument(metavar="ID...", help="As `jobs list` shows.")], login: LoginFlags
 ) -> None:
     """Stop jobs that are queued or running."""
     from .._database.queue import Queue
 
-    with login.connect() as db:
-        queue = Queue(db._connection)
+    with login.connect() as connection:
+        queue = Queue(connection)
         if missing := [job_id for job_id in ids if not queue.find(job_id=job_id)]:
             raise InputError(f"There is no job {missing[0]!r}. `densek jobs list` shows the ids.")
         for job_id in ids:
@@ -126,20 +121,20 @@ def cancel(
 
 
 def prune(
-    login: Login,
+    login: LoginFlags,
     older_than: Annotated[str, Option(metavar="AGE", help="Such as 12h or 30d; 0 for all.")] = "7d",
 ) -> None:
     """Delete the nodes of jobs that have ended."""
     from .._database.queue import Queue
 
     seconds = parse_age(older_than)
-    with login.connect() as db:
-        print(f"Deleted {plural(Queue(db._connection).prune(seconds), 'job')}.")
+    with login.connect() as connection:
+        print(f"Deleted {plural(Queue(connection).prune(seconds), 'job')}.")
 
 
 def run(
     file: Annotated[Path, Argument(metavar="FILE", help="A TOML file of jobs.")],
-    login: Login,
+    login: LoginFlags,
     names: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Default: every job.")] = None,
     check: Annotated[
         bool, Option("--check", help="Only validate the file, and show each job's next tick.")
@@ -152,8 +147,8 @@ def run(
     at fault, and 1 if trying again may help.
     """
     console.start_logging(log_format)
-    from .._jobs import runner
-    from .._jobs.tracking import Attempt
+    from .._run import runner
+    from .._tracking.tracking import Attempt
     from .._workers import schedule
 
     entries = schedule.load(file)
@@ -169,14 +164,14 @@ def run(
         output.table(("job", "cron", "timezone", "next tick"), rows)
         return
     statuses = []
-    with login.connect() as db:
+    with login.connect() as connection:
         for name, entry in chosen.items():
             try:
                 tick = entry.last_tick(datetime.now(UTC))  # so that a scheduler's retry is the same night
                 attempt = Attempt(f"{name}@{tick:%Y-%m-%dT%H:%M:%SZ}") if tick else None
                 outcome = {
                     "status": "DONE",
-                    **runner.write(db._connection, entry.job, attempt=attempt).to_dict(),
+                    **runner.write(connection, entry.job, attempt=attempt).to_dict(),
                 }
             except DensekError as error:
                 console.log.error("Job failed", extra={"fields": {"job": name, "error": str(error)}})

@@ -1,7 +1,9 @@
 """Groups of flags that commands share. They only collect values: `Job` validates them."""
 
 import json
+import os
 import re
+from contextlib import closing
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -10,9 +12,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from .._errors import InputError
+from .._spark.settings import MASTER, SCRATCH
 
 if TYPE_CHECKING:
-    from .._jobs.client import Database
+    from .._database.connection import Connection
 
 Text = str | None
 Texts = list[str] | None
@@ -35,7 +38,7 @@ def flag(value: str, text: str, *names: str) -> Any:
 
 
 @dataclass
-class Login:
+class LoginFlags:
     uri: Annotated[Text, flag("URI", "Neo4j's address. Default: NEO4J_URI, else bolt://localhost:7687.")] = (
         None
     )
@@ -50,16 +53,21 @@ class Login:
     ] = None
     env_file: Annotated[Path | None, flag("FILE", "A file of NEO4J_* variables, such as Aura's.")] = None
 
-    def connect(self) -> "Database":
-        from .._jobs.client import connect
+    def open(self) -> "Connection":
+        """Nothing is sent until the first query."""
+        from .._database.connection import Connection
+        from .._database.login import find_login
 
-        return connect(
-            self.uri, (self.username, self.password), database=self.database, env_file=self.env_file
+        return Connection.open(
+            find_login(self.uri, (self.username, self.password), self.database, self.env_file)
         )
+
+    def connect(self) -> "closing[Connection]":
+        return closing(self.open().checked())
 
 
 @dataclass
-class Projection:
+class ProjectionFlags:
     node_labels: Annotated[Texts, flag("LABEL", "A node label; repeatable. Default: all.", "--label")] = None
     relationship_types: Annotated[
         Texts, flag("TYPE", "A relationship type; repeatable. Default: all.", "--type")
@@ -82,7 +90,7 @@ class Projection:
 
 
 @dataclass
-class Question:
+class QuestionFlags:
     objective: Annotated[
         Text,
         flag(
@@ -104,7 +112,7 @@ class Question:
 
 
 @dataclass
-class Search:
+class SearchFlags:
     connected: Annotated[
         bool | None, Option("--connected/--no-connected", help="Default: connected, except in profile.")
     ] = None
@@ -122,7 +130,7 @@ class Search:
 
 
 @dataclass
-class Outputs:
+class OutputFlags:
     write_property: Annotated[
         Text, flag("NAME", "For each member's community. Default: densekCommunity.")
     ] = None
@@ -140,13 +148,44 @@ class Outputs:
 
 
 @dataclass
-class DryRun:
+class DryRunFlags:
     track: Annotated[
         bool | None, Option("--track", help="Compare with the stored communities, and write nothing.")
     ] = None
     write_property: Annotated[
         Text, flag("NAME", "The property to compare with. Default: densekCommunity.")
     ] = None
+
+
+@dataclass
+class EngineFlags:
+    engine: Annotated[
+        Text, flag("NAME", "local, or spark for a graph beyond this machine. Default: local.")
+    ] = None
+    collect_limit: Annotated[
+        Whole, flag("EDGES", "With spark, the most edges to hold here. Default: what memory allows.")
+    ] = None
+    spark_master: Annotated[
+        Text, flag("URL", f"Spark's master, or sc://host. Default: {MASTER}, SPARK_REMOTE or a local Spark.")
+    ] = None
+    spark_scratch: Annotated[
+        Text, flag("FOLDER", f"For files in place of Spark's checkpoints. Default: {SCRATCH}.")
+    ] = None
+
+    def apply(self) -> dict[str, Any]:
+        """Make the Spark flags settings of this process, and return the job keys."""
+        for name, setting, value in (
+            ("master", MASTER, self.spark_master),
+            ("scratch", SCRATCH, self.spark_scratch),
+        ):
+            if value and self.engine != "spark":
+                raise InputError(f"--spark-{name} is for Spark. Add --engine spark, or leave it out.")
+            if value:
+                os.environ[setting] = value
+        if self.spark_master:
+            os.environ.pop("SPARK_REMOTE", None)  # pyspark refuses to have both
+        keys = {"engine": self.engine, "collect_limit": self.collect_limit}
+        return {key: value for key, value in keys.items() if value is not None}
 
 
 def parse_age(text: str) -> float:

@@ -14,23 +14,6 @@ if TYPE_CHECKING:
     from .._jobs.job import Job
     from .._jobs.result import Result
 
-_FIELDS = (
-    "communityId",
-    "size",
-    "weight",
-    "density",
-    "edgeDensity",
-    "upperBound",
-    "gap",
-    "optimal",
-    "connected",
-    "method",
-    "edgeCount",
-    "expectedEdges",
-    "insideShare",
-    "surprise",
-    "pValue",
-)
 _TRACKED = ("status", "rank", "joined", "left")
 
 
@@ -87,8 +70,10 @@ def result(found: "Result", job: "Job", form: Format) -> None:
         from .summary import show
 
         return show(found, job)
+    from .._jobs.community import FIGURES
+
     summary = found.to_dict()
-    rows, columns = summary["communities"], _FIELDS + _TRACKED * job.track
+    rows, columns = summary["communities"], ("communityId", *FIGURES, *_TRACKED * job.track)
     if form is Format.json:
         as_json(summary)
     elif found.mode == "stream":

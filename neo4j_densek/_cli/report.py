@@ -8,10 +8,9 @@ from typer import Option
 
 from .._errors import InputError, ResourceError
 from .._text import printable
-from . import console
-from .file_options import File
-from .modes import Sizes, examine, job_of, parse_sizes
-from .options import DryRun, Login, Projection, Question, Search
+from .file_options import FileFlags
+from .modes import Sizes, job_of, opened, parse_sizes
+from .options import DryRunFlags, LoginFlags, ProjectionFlags, QuestionFlags, SearchFlags
 
 _NOT_BY_SIZE = ("objective", "k", "min_size", "max_size", "min_density", "max_p_value", "method", "rho")
 
@@ -19,30 +18,31 @@ _NOT_BY_SIZE = ("objective", "k", "min_size", "max_size", "min_density", "max_p_
 def report(
     *,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The HTML file to write.")],
-    question: Question,
+    question: QuestionFlags,
     sizes: Sizes = None,
-    search: Search,
-    projection: Projection,
-    file: File,
-    dry_run: DryRun,
-    login: Login,
+    search: SearchFlags,
+    projection: ProjectionFlags,
+    file: FileFlags,
+    dry_run: DryRunFlags,
+    login: LoginFlags,
 ) -> None:
     """Write a page that explains and draws each community."""
-    from .._jobs import compute
+    from .._jobs.job import with_keys
     from .._report.page import render
+    from .._run import runner
 
     job, chosen = job_of(projection, file, question, search, dry_run), parse_sizes(sizes)
     _check(output, [file.file, login.env_file])
-    with console.progress("Starting") as show:
-        graph, answer = examine("stream", job, projection, file, login, show)
-        watcher = compute.Watcher(show)
+    with opened(projection, file, login) as (source, watcher):
+        graph, answer = runner.examine(source, job, "stream", watcher)
         profile = []
         if job.objective == "density" or chosen:
-            by_size = job._with(**dict.fromkeys(_NOT_BY_SIZE))
-            profile = compute.profile(
-                graph, by_size, chosen, watcher, [one.size for one in answer.result][:1]
+            by_size, first = (
+                with_keys(job, **dict.fromkeys(_NOT_BY_SIZE)),
+                [one.size for one in answer.result][:1],
             )
-        show("Drawing")
+            profile = runner.profile(graph, by_size, chosen, watcher, first).communities
+        watcher.progress("Drawing")
         _save(output, render(graph, job, answer, profile, file.file.name if file.file else None))
     count = "1 community" if len(answer.result) == 1 else f"{len(answer.result):,} communities"
     print(printable(f"Wrote {output}, with {count}."))

@@ -3,7 +3,7 @@
 import os
 import signal
 import threading
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -14,7 +14,7 @@ from typer import Argument, Option
 from .._errors import InputError, UnavailableError
 from .._text import read_text
 from . import console
-from .options import Login, Texts
+from .options import LoginFlags, Texts, flag
 
 if TYPE_CHECKING:
     from .._workers.worker import Worker
@@ -43,7 +43,7 @@ class Http:
     token_file: Annotated[
         Path | None, Option(metavar="FILE", envvar="DENSEK_TOKEN_FILE", help="Read the token from here.")
     ] = None
-    max_request_size: Annotated[str, Option(metavar="SIZE", help="The largest graph from the plugin.")] = "1g"
+    max_request_size: Annotated[str, flag("SIZE", "The largest graph from the plugin.")] = "1g"
     max_solves: Annotated[
         int, Option(metavar="N", min=1, max=1000, help="Solves at once for the plugin.")
     ] = 8
@@ -51,15 +51,9 @@ class Http:
 
 @dataclass
 class Work:
-    schedule: Annotated[Path | None, Option(metavar="FILE", help="A TOML file of jobs to queue on time.")] = (
-        None
-    )
+    schedule: Annotated[Path | None, flag("FILE", "A TOML file of jobs to queue on time.")] = None
     allow_write: Annotated[
-        Texts,
-        Option(
-            metavar="PROPERTY",
-            help="A property or glob that job nodes may write; repeatable. Default: densek*",
-        ),
+        Texts, flag("PROPERTY", "A property or glob that job nodes may write; repeatable. Default: densek*")
     ] = None
     lease: Annotated[
         float,
@@ -78,7 +72,7 @@ class Work:
 def serve(
     http: Http,
     work: Work,
-    login: Login,
+    login: LoginFlags,
     log_format: LogFormatFlag = LogFormat.text,
     verbose: Annotated[bool, Option("--verbose", help="Log each step of a job.")] = False,
 ) -> None:
@@ -87,8 +81,8 @@ def serve(
     stopping = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: threading.Thread(target=stopping.set).start())
-    from .._jobs.warm import warm_up
     from .._machine import parse_bytes
+    from .._run.warm import warm_up
     from .._service.app import Settings
     from .._service.server import serving
 
@@ -109,33 +103,30 @@ def serve(
     console.log.info("Stopped")
 
 
-def _worker(work: Work, login: Login, stopping: threading.Event, running: ExitStack) -> "Worker | None":
-    from .._database.connection import Connection
-    from .._database.login import find_login
+def _worker(work: Work, login: LoginFlags, stopping: threading.Event, running: ExitStack) -> "Worker | None":
     from .._database.queue import Queue
     from .._workers import schedule
-    from .._workers.worker import Rules, Worker
+    from .._workers.worker import Worker, WorkerSettings
 
     entries = schedule.load(work.schedule) if work.schedule else {}
     if not (login.uri or login.env_file or os.environ.get("NEO4J_URI")):
         if entries:
             raise InputError("A schedule needs a database. Set NEO4J_URI, or pass --uri or --env-file.")
         return None
-    connection = Connection.open(
-        find_login(login.uri, (login.username, login.password), login.database, login.env_file)
-    )
-    running.callback(connection.driver.close)
+    connection = running.enter_context(closing(login.open()))
     with suppress(UnavailableError):  # it may still be starting; a wrong login will not mend itself
         connection.run("RETURN 1")
-    rules = Rules(tuple(work.allow_write or Rules.allowed), work.lease, work.max_attempts, work.poll, entries)
+    rules = WorkerSettings(
+        tuple(work.allow_write or WorkerSettings.allowed), work.lease, work.max_attempts, work.poll, entries
+    )
     return Worker(Queue(connection), rules, stopping)
 
 
 def compile() -> None:
     """Compile any kernel that did not come with the installation, so that no job has to wait for it."""
-    from .._jobs.warm import warm_up
     from .._kernels.cache.ahead import compile_all
     from .._kernels.jit import compiling
+    from .._run.warm import warm_up
 
     with console.progress("Compiling"):
         if compiling.cached:  # or the other processes' work would be lost

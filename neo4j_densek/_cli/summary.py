@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from .._jobs.community import Community, change_text, expected_text, gap_text, numbered, p_text, why_none
 from .._jobs.job import Job
+from .._jobs.objectives import OBJECTIVES
 from .._jobs.result import Result
 from .._text import plural, printable
 
@@ -29,17 +30,13 @@ _CELLS: dict[str, Callable[[Community], str]] = {
     "surprise": lambda one: f"{one.surprise:.1f}",
     "p-value": p_text,
 }
-_COLUMNS: dict[str, tuple[str, ...]] = {
-    "density": ("size", "weight", "density", "edge density", "upper bound", "gap", "p-value"),
-    "surprise": ("size", "links", "expected", "inside", "surprise", "p-value", "density"),
-}
 _DISPENSABLE = ("edge density", "weight")  # to make room for what has changed
 
 
 def show(found: Result, job: Job) -> None:
     communities = numbered(found.communities)
     if communities:
-        titles = _COLUMNS[job.objective]
+        titles = OBJECTIVES[job.objective].columns
         if job.track:
             titles = ("status", "change", "rank", *(title for title in titles if title not in _DISPENSABLE))
         rows = [[str(i), *(_CELLS[title](one) for title in titles)] for i, one in communities]

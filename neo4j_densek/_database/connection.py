@@ -16,10 +16,7 @@ from neo4j import exceptions
 from .._errors import CancelledError, DensekError, InputError
 from .._version import __version__
 from . import failures
-from .failures import ServerMemoryError
 from .login import Login
-
-__all__ = ["NO_TIMEOUT", "Connection", "ServerMemoryError"]
 
 T = TypeVar("T")
 NO_TIMEOUT = 0.0  # overrides db.transaction.timeout, where None accepts it
@@ -63,6 +60,20 @@ class Connection:
         except (exceptions.DriverError, ValueError, TypeError):
             raise InputError(f"The driver refuses {login.uri!r}. Check its host and port.") from None
         return cls(driver, login.database, login.uri, login=login)
+
+    def checked(self) -> Connection:
+        """This connection, once its address, login and database are known to work."""
+        try:
+            self.run("RETURN 1")
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def close(self) -> None:
+        """Close the driver, unless it is the caller's."""
+        if self.login:
+            self.driver.close()
 
     def session(self, write: bool, warnings: bool = False, ahead: int = _AHEAD) -> neo4j.Session:
         return self.driver.session(

@@ -12,6 +12,7 @@ from uuid import uuid4
 import neo4j
 
 from .._errors import CancelledError
+from .._status import JOB_STATUSES
 from .connection import Connection
 from .cypher import JOB_LABEL as JOB
 from .failures import QueryError, ServerMemoryError
@@ -22,7 +23,6 @@ BOOKKEEPING = frozenset(
     {"id", "name", "status", "formatVersion", "createdAt", "startedAt", "attempts", *RESULTS}
     | {"worker", "token", "leaseUntil", "writes", "schedule", "tick"}
 )
-STATUSES = ("QUEUED", "RUNNING", "DONE", "FAILED", "CANCELLED")
 _BATCH = 5000  # job nodes changed in one transaction
 _PATIENCE = 2.0  # seconds; after a longer outage, the job goes back in the queue
 _LOCK = "SET j._lock = true REMOVE j._lock WITH *"
@@ -55,10 +55,10 @@ class Claim:
 def why_waiting(job: dict[str, Any]) -> str | None:
     """What may keep a job from ever running, if anything."""
     status = job.get("status")
-    if status not in STATUSES:
+    if status not in JOB_STATUSES:
         meant = status.strip().upper() if isinstance(status, str) else None
         fault = "It has no status" if status is None else f"Its status is {status!r:.40}"
-        cure = f"Write it as {meant!r}." if meant in STATUSES else "Set it to 'QUEUED' to run the job."
+        cure = f"Write it as {meant!r}." if meant in JOB_STATUSES else "Set it to 'QUEUED' to run the job."
         return f"{fault}, so workers ignore it. {cure}"
     if status == "QUEUED" and isinstance(job.get("schedule"), str):
         return f"It waits for a worker whose schedule file has a job {job['schedule']!r:.80}."
@@ -221,7 +221,7 @@ class Queue:
             f"MATCH (j:{JOB}) WHERE NOT coalesce(j.status IN $statuses, false) OR (j.status = 'QUEUED' "
             "AND j.schedule IS :: STRING NOT NULL AND NOT j.schedule IN $schedules) "
             "RETURN j {.status, .schedule, id: coalesce(j.id, elementId(j))} LIMIT 1000",
-            statuses=list(STATUSES),
+            statuses=list(JOB_STATUSES),
             schedules=schedules,
         )
         return [row[0] for row in found]

@@ -1,1 +1,1 @@
-"""The Graph type, and building one from edges, files, scipy and networkx."""
+"""The Graph type, and building one from edges, DataFrames, scipy and networkx."""

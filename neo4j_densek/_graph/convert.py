@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._kernels import sparse
+from .._kernels.graph import sparse
 from .._kernels.jit import Array
 from .._text import suggest
 from .columns.choice import Wanted, column_index, end_columns

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels import sparse
+from .._kernels.graph import sparse
 from .._kernels.jit import Array
 
 NO_NODES: Array = np.empty(0, np.int32)
@@ -60,7 +60,7 @@ def largest(values: Array, count: int) -> Array:
 
 
 class Csr:
-    """A simple undirected graph on nodes 0..n−1. `_kernels.sparse` describes the arrays."""
+    """A simple undirected graph on nodes 0..n−1. `_kernels.graph.sparse` describes the arrays."""
 
     def __init__(self, indptr: Array, indices: Array, weights: Array) -> None:
         self.indptr, self.indices, self.weights = indptr, indices, weights

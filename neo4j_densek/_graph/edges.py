@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, ResourceError
-from .._kernels import pairs
+from .._kernels.graph import pairs
 from .._kernels.jit import Array
 from .._text import suggest
 from .csr import NO_WEIGHTS, Csr, as_nodes, owned

@@ -86,7 +86,7 @@ class Graph:
     @cached_property
     def ids(self) -> Array:
         """The caller's id of each node, in the order of `scores` and `to_scipy`. Read-only."""
-        keys = self._as_listed(self._keys)
+        keys = as_listed(self, self._keys)
         ids = np.array(self._format(keys), object) if self._prefix else keys.view()
         ids.flags.writeable = False
         return ids
@@ -115,18 +115,8 @@ class Graph:
     def __repr__(self) -> str:
         return f"Graph(node_count={self.node_count}, edge_count={self.edge_count}, weighted={self.weighted})"
 
-    def _as_listed(self, values: Array) -> Array:
-        return values if self._listed is None else values[self._listed]
-
     def _format(self, keys: Array) -> list[Any]:
         return list(map((self._prefix + "{}").format, keys.tolist())) if self._prefix else keys.tolist()
-
-    def _names(self, nodes: Array) -> list[Any]:
-        return self._format(self._keys[nodes])
-
-    def _find(self, ids: Iterable[Any]) -> Array:
-        """The sorted nodes with these ids. Text also finds a number, since a shell has only text."""
-        return as_nodes(sorted({self._find_one(value) for value in ids}))
 
     def _find_one(self, value: Any) -> int:
         text = str(value).removeprefix(self._prefix)
@@ -149,6 +139,32 @@ class Graph:
     @cached_property
     def _positions(self) -> dict[Any, int]:
         return dict(zip(self._keys.tolist(), itertools.count()))
+
+
+# Graph is public, so the rest of the package reads it through these.
+
+
+def csr_of(graph: Graph) -> Csr:
+    return graph._csr
+
+
+def keys_of(graph: Graph) -> Array:
+    """Each node's id, without the prefix that element ids share."""
+    return graph._keys
+
+
+def ids_of(graph: Graph, nodes: Array) -> list[Any]:
+    return graph._format(graph._keys[nodes])
+
+
+def nodes_of(graph: Graph, ids: Iterable[Any]) -> Array:
+    """The sorted nodes with these ids. Text also finds a number, since a shell has only text."""
+    return as_nodes(sorted({graph._find_one(value) for value in ids}))
+
+
+def as_listed(graph: Graph, values: Array) -> Array:
+    """Values by node number, in the order of `ids`."""
+    return values if graph._listed is None else values[graph._listed]
 
 
 def as_graph(value: Any) -> Graph:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._kernels import pairs
+from .._kernels.graph import pairs
 from .._kernels.jit import Array
 from .csr import as_nodes
 

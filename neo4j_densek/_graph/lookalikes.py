@@ -1,13 +1,12 @@
 """Ids that differ only in ways that nobody can see."""
 
 import itertools
-import logging
 import re
 import unicodedata
 
 from .._kernels.jit import Array
+from .._notices import log
 
-log = logging.getLogger("neo4j_densek")
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 
 

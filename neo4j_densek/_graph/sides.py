@@ -1,6 +1,5 @@
 """Two kinds of node. Each id starts with its side, as in `userId:1`, so every output shows it."""
 
-import logging
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,10 +9,9 @@ import numpy as np
 
 from .._errors import InputError
 from .._kernels.jit import Array
+from .._notices import log
 from .columns.words import suggest_two_kinds
 from .ids import PLAIN_INTEGER, as_column, number
-
-log = logging.getLogger("neo4j_densek")
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""What a job is and computes, against a graph in memory or a database."""
+"""What a job is, and what it computes from a graph in memory."""

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from .._graph.graph import Graph
+from .._graph.graph import Graph, ids_of
+from .._graph.sets import Sets
 from .._solve.result import Found
+from .._status import place_of
 from .._surprise.chance import Figures
-from .._surprise.sets import Sets
 from .._text import camel, plural
 from .job import Job
+from .objectives import OBJECTIVES
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,13 +93,14 @@ class Community:
 
 _KEYS = {field.name: camel(field.name) for field in fields(Community)}
 _UNTRACKED_KEYS = dict(itertools.takewhile(lambda pair: pair[0] != "community_id", _KEYS.items()))
+FIGURES = tuple(_UNTRACKED_KEYS.values())[1:]
 
 
 def describe(
     graph: Graph, sets: Sets, figures: Figures, allowed_sizes: int, method: str, proofs: Sequence[Found] = ()
 ) -> list[Community]:
     """Each set must be sorted. `proofs` has an entry for each under "density", and none under "surprise"."""
-    names, sizes = graph._names(sets.members), sets.sizes
+    names, sizes = ids_of(graph, sets.members), sets.sizes
     weights = np.array([found.weight for found in proofs]) if proofs else figures.weight
     unproved = [None] * len(sets)
     columns = (
@@ -130,7 +133,7 @@ def as_record(community: Community, number: int, with_nodes: bool) -> dict[str, 
 def numbered(communities: Sequence[Community]) -> list[tuple[int, Community]]:
     """Each with the number that its members get, and those that are new or have changed first."""
     pairs = [(i if one.community_id is None else one.community_id, one) for i, one in enumerate(communities)]
-    return sorted(pairs, key=lambda pair: {"NEW": 0, "CHANGED": 1}.get(pair[1].status or "", 2))
+    return sorted(pairs, key=lambda pair: place_of(pair[1].status))
 
 
 def change_text(community: Community) -> str:
@@ -173,7 +176,7 @@ def why_none(job: Job, edge_count: int) -> str:
     if not edge_count:
         return "there are no edges"
     in_time = ", within the time limit" if job.time_limit else ""
-    if job.objective == "surprise":
+    if not OBJECTIVES[job.objective].proves:
         dense = f" and has a density of {job.min_density:g}" if job.min_density else ""
         return f"no group was found that stands out from chance{dense}{in_time}"
     if job.include:

@@ -1,30 +1,31 @@
 """A job and a graph in, communities out."""
 
-import logging
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
+from pkgutil import resolve_name
 from typing import Any, NamedTuple, TypeVar
 
 from .._budget import Budget, Progress, silent
 from .._errors import InputError
 from .._graph.csr import NO_NODES
-from .._graph.graph import Graph
+from .._graph.graph import Graph, csr_of, ids_of, nodes_of
+from .._graph.sets import Sets
 from .._kernels.jit import Array
 from .._methods.task import WrongClassError
+from .._notices import log
 from .._solve import questions
 from .._solve.result import Found
 from .._structure.problem import Problem
 from .._surprise import search
 from .._surprise.chance import Chance
-from .._surprise.sets import Sets
 from .community import Community, describe
-from .job import Job
+from .job import Job, check_method
+from .objectives import OBJECTIVES
 from .result import Result
 
 T = TypeVar("T")
-log = logging.getLogger("neo4j_densek")
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,9 @@ NO_STARTS = Starts()
 
 def _problem(graph: Graph, job: Job) -> Problem:
     low, high = job.k or job.min_size or 1, job.k or job.max_size or 2**63
-    return Problem(low, high, job.connected, graph._find(job.include), job.seed % 2**64, job.max_gap, job.rho)
+    return Problem(
+        low, high, job.connected, nodes_of(graph, job.include), job.seed % 2**64, job.max_gap, job.rho
+    )
 
 
 def _budget(job: Job, watcher: Watcher, timed: bool = True) -> Budget:
@@ -67,33 +70,31 @@ def _budget(job: Job, watcher: Watcher, timed: bool = True) -> Budget:
 def _ask(
     graph: Graph, job: Job, watcher: Watcher, question: Callable[[Problem, Budget], T], by_size: bool = False
 ) -> T:
-    request = job._request(graph.weighted, by_size)
+    request = check_method(job, graph.weighted, by_size)
     problem, budget = _problem(graph, job), _budget(job, watcher)
     try:
         return budget.run(lambda: question(problem, budget))
     except WrongClassError as error:
-        names = [repr(name) for name in graph._names(error.witness)]
+        names = [repr(name) for name in ids_of(graph, error.witness)]
         shown = " - ".join(names if len(names) <= 200 else [*names[:199], "...", names[-1]])
         raise request.refusal(job.method, f"{error.obstacle}: {shown}") from None
 
 
 def densest(graph: Graph, job: Job, watcher: Watcher = UNWATCHED) -> Community:
-    found = _ask(
-        graph,
-        job,
-        watcher,
-        lambda problem, budget: questions.densest(graph._csr, problem, job.method, budget),
-    )
+    csr = csr_of(graph)
+    found = _ask(graph, job, watcher, lambda asked, budget: questions.densest(csr, asked, job.method, budget))
     return _described(graph, job, [found]).communities[0]
 
 
 def communities(graph: Graph, job: Job, watcher: Watcher = UNWATCHED, starts: Starts = NO_STARTS) -> Groups:
-    if job.objective == "surprise":
-        return _surprising(graph, job, watcher, starts)
+    search: Callable[..., Groups] = resolve_name(f"neo4j_densek.{OBJECTIVES[job.objective].search}")
+    return search(graph, job, watcher, starts)
 
+
+def dense(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups:
     def question(problem: Problem, budget: Budget) -> list[Found]:
         problem = replace(problem, min_density=job.min_density or 0.0, earlier=starts.sets)
-        return questions.communities(graph._csr, problem, job.count or 1, job.method, budget)
+        return questions.communities(csr_of(graph), problem, job.count or 1, job.method, budget)
 
     groups = _described(graph, job, _ask(graph, job, watcher, question))
     if groups.communities and (job.k or job.max_size) and _is_hub_core(graph, groups.communities[0]):
@@ -113,7 +114,7 @@ def _is_hub_core(graph: Graph, community: Community) -> bool:
     return busy and community.inside_share < 1 / 3 and community.edge_count < 5 * community.expected_edges
 
 
-def _surprising(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups:
+def surprising(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups:
     if graph.weighted:
         log.warning("The objective 'surprise' counts links, so the search ignored their weights.")
     question = search.Question(
@@ -122,39 +123,37 @@ def _surprising(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Gro
         max_p_value=job.max_p_value or search.MAX_P_VALUE,
         min_density=job.min_density or 0.0,
         count=job.count,
-        include=graph._find(job.include),
+        include=nodes_of(graph, job.include),
         earlier=starts.sets,
         steady=starts.steady,
         seed=job.seed % 2**64,
     )
     budget = _budget(job, watcher)
-    sets, figures, allowed_sizes = budget.run(lambda: search.search(Chance.of(graph._csr), question, budget))
+    sets, figures, allowed_sizes = budget.run(
+        lambda: search.search(Chance.of(csr_of(graph)), question, budget)
+    )
     return Groups(describe(graph, sets, figures, allowed_sizes, "surprise"), sets)
 
 
 def _described(graph: Graph, job: Job, found: Sequence[Found], by_size: bool = False) -> Groups:
     sets = Sets.of([one.nodes for one in found]).sorted()
-    figures = Chance.of(graph._csr, sets.members).measure(sets)
+    figures = Chance.of(csr_of(graph), sets.members).measure(sets)
     largest = min(job.max_size or graph.node_count, graph.node_count)
     allowed_sizes = 1 if job.k or by_size else max(1, largest - (job.min_size or 1) + 1)
     return Groups(describe(graph, sets, figures, allowed_sizes, job.method, found), sets)
 
 
 def profile(
-    graph: Graph,
-    job: Job,
-    sizes: Iterable[int] | None,
-    watcher: Watcher = UNWATCHED,
-    also: Iterable[int] = (),
+    graph: Graph, job: Job, sizes: Iterable[int] | None, watcher: Watcher, also: Iterable[int]
 ) -> list[Community]:
     """Without `sizes`, some are spread over the graph's range, with `also` among them."""
 
     def question(problem: Problem, budget: Budget) -> list[Found]:
         if sizes is None:
-            chosen = sorted({*questions.spread_sizes(graph._csr, problem), *also})
+            chosen = sorted({*questions.spread_sizes(csr_of(graph), problem), *also})
         else:
             chosen = _checked_sizes(sizes)
-        return questions.profile(graph._csr, problem, chosen, job.method, budget)
+        return questions.profile(csr_of(graph), problem, chosen, job.method, budget)
 
     return _described(graph, job, _ask(graph, job, watcher, question, by_size=True), by_size=True).communities
 
@@ -171,7 +170,7 @@ def _checked_sizes(sizes: Any) -> list[int]:
 def scores(graph: Graph, job: Job, watcher: Watcher = UNWATCHED) -> Array:
     """Scores in node order. They are exact or nothing, so the time limit does not apply."""
     budget = _budget(job, watcher, timed=False)
-    return budget.run(lambda: questions.scores(graph._csr, budget))
+    return budget.run(lambda: questions.scores(csr_of(graph), budget))
 
 
 class Answer(NamedTuple):
@@ -179,22 +178,18 @@ class Answer(NamedTuple):
 
     result: Result
     members: list[Array]
-    scores: Array | None
+    scores: Array | None = None
     newcomers: Array = NO_NODES  # when tracked, the members that have joined an earlier community
 
 
 def run(
-    graph: Graph,
-    job: Job,
-    mode: str,
-    project_millis: int,
-    watcher: Watcher = UNWATCHED,
-    starts: Starts = NO_STARTS,
+    graph: Graph, job: Job, mode: str, millis: int, watcher: Watcher, starts: Starts = NO_STARTS
 ) -> Answer:
+    """`millis` is the time that loading the graph took."""
     began = time.perf_counter()
     described, members = communities(graph, job, watcher, starts)
     levels = scores(graph, job, watcher) if mode == "write" and job.score_property else None
-    result = Result(mode, described, graph.node_count, graph.edge_count, project_millis, millis_since(began))
+    result = Result(mode, described, graph.node_count, graph.edge_count, millis, millis_since(began))
     return Answer(result, list(members), levels)
 
 

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from .._database.selection import Selection
 from .._errors import InputError
 from .._methods import catalogue
 from .._text import camel, respell, suggest
+from . import limits
+from .objectives import OBJECTIVES
 
 
 def _whole(value: Any) -> Any:
@@ -48,7 +51,7 @@ def _graph_name(value: Any) -> Any:
 
 
 def _default_count(keys: dict[str, Any]) -> int | None:
-    return None if keys.get("objective") == "surprise" else 1
+    return 1 if OBJECTIVES[keys.get("objective", "density")].proves else None
 
 
 Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, lt=2**63)]
@@ -80,7 +83,7 @@ class Job(BaseModel):
     gds_graph: Annotated[str, BeforeValidator(_graph_name), Field(min_length=1)] | None = None
     node_key: Name | None = None
 
-    objective: Literal["density", "surprise"] = "density"
+    objective: Literal[*OBJECTIVES] = "density"  # type: ignore[valid-type]
     k: Count | None = None
     min_size: Count | None = None
     max_size: Count | None = None
@@ -113,52 +116,9 @@ class Job(BaseModel):
             raise _explain(error) from None
         self._check_together()
 
-    @classmethod
-    def _from_cypher(cls, config: Mapping[str, Any], also_known: Iterable[str] = ()) -> Self:
-        """Read camelCase keys. `also_known` are keys that the door takes itself, to suggest."""
-        names = {camel(name): name for name in cls.model_fields}
-        for key in config:
-            check_known(key, [*names, *also_known])
-        return cls(**{names.get(key, key): value for key, value in config.items()})
-
-    def _with(self, **changes: Any) -> Self:
-        return type(self)(**{**{key: getattr(self, key) for key in self.model_fields_set}, **changes})
-
-    @property
-    def _outputs(self) -> list[str]:
-        return [name for name in (self.write_property, self.density_property, self.score_property) if name]
-
-    def _request(self, weighted: bool = False, by_size: bool = False) -> catalogue.Request:
-        """What is asked of the method, checked against what it can do."""
-        size = catalogue.AT_LEAST if self.min_size else catalogue.ANY
-        size = catalogue.EXACTLY if self.k or by_size else catalogue.OTHER if self.max_size else size
-        extras = ("include",) * bool(self.include) + ("max_gap",) * (self.max_gap is not None)
-        request = catalogue.Request(size, self.connected, weighted, extras)
-        request.check(self.method)
-        return request
-
-    def _check_local(self, door: str) -> None:
-        if self.engine != "local":
-            raise InputError(
-                f"{door} cannot honour engine {self.engine!r}. Leave it out, or use stream, stats or write "
-                "from a shell, Python or the queue."
-            )
-
-    def _check_objective(self) -> None:
-        if self.objective == "density":
-            if self.max_p_value is not None:
-                raise InputError("max_p_value is for the objective 'surprise'. Set that, or leave it out.")
-            return
-        for key, default in (("method", "auto"), ("rho", None), ("max_gap", None)):
-            if getattr(self, key) != default:
-                raise InputError(
-                    f"{key} is for the objective 'density': 'surprise' has one method, and proves no bound. "
-                    "Leave it out."
-                )
-
     def _check_together(self) -> None:
         weight = self.relationship_weight_property
-        self._check_objective()
+        limits.check(self, limits.objective(self.objective))
         catalogue.check_choice(self.method, self.rho)
         if self.k and (self.min_size or self.max_size):
             raise InputError("k fixes the size. Give either k, or min_size and max_size.")
@@ -169,8 +129,8 @@ class Job(BaseModel):
                 "query chooses the relationships and returns their weight. "
                 "Leave out gds_graph, relationship_types and relationship_weight_property."
             )
-        if self.collect_limit and self.engine != "spark":
-            raise InputError("collect_limit is for the engine 'spark'. Set that, or leave it out.")
+        if self.engine == "local":
+            limits.check(self, limits.LOCAL)
         if self.parameters and not self.query:
             raise InputError("parameters are for a query. Give query, or leave them out.")
         if not weight and not self.query:
@@ -181,13 +141,54 @@ class Job(BaseModel):
                     f"aggregation {self.aggregation!r} needs a weight. "
                     "Set relationship_weight_property, or use 'count'."
                 )
-        if len(set(self._outputs)) < len(self._outputs):
+        if len(set(outputs(self))) < len(outputs(self)):
             raise InputError(
                 "write_property, density_property and score_property must differ, or one would overwrite "
-                f"another: they are {', '.join(map(repr, self._outputs))}."
+                f"another: they are {', '.join(map(repr, outputs(self)))}."
             )
-        if self.node_key in self._outputs:
+        if self.node_key in outputs(self):
             raise InputError(f"Writing {self.node_key!r} would overwrite node_key. Write another property.")
+
+
+def from_cypher(config: Mapping[str, Any], also_known: Iterable[str] = ()) -> Job:
+    """Read camelCase keys. `also_known` are keys that the door takes itself, to suggest."""
+    names = {camel(name): name for name in Job.model_fields}
+    for key in config:
+        check_known(key, [*names, *also_known])
+    return Job(**{names.get(key, key): value for key, value in config.items()})
+
+
+def with_keys(job: Job, /, **changes: Any) -> Job:
+    return type(job)(**{**{key: getattr(job, key) for key in job.model_fields_set}, **changes})
+
+
+def selection(job: Job) -> Selection:
+    return Selection(
+        labels=job.node_labels,
+        types=job.relationship_types,
+        weight=job.relationship_weight_property,
+        default_weight=job.default_weight,
+        aggregation=job.aggregation,
+        key=job.node_key,
+        query=job.query,
+        parameters=job.parameters,
+        gds_graph=job.gds_graph,
+        spared=job.clear_outside,
+    )
+
+
+def outputs(job: Job) -> list[str]:
+    return [name for name in (job.write_property, job.density_property, job.score_property) if name]
+
+
+def check_method(job: Job, weighted: bool = False, by_size: bool = False) -> catalogue.Request:
+    """What is asked of the method, checked against what it can do."""
+    size = catalogue.AT_LEAST if job.min_size else catalogue.ANY
+    size = catalogue.EXACTLY if job.k or by_size else catalogue.OTHER if job.max_size else size
+    extras = ("include",) * bool(job.include) + ("max_gap",) * (job.max_gap is not None)
+    request = catalogue.Request(size, job.connected, weighted, extras)
+    request.check(job.method)
+    return request
 
 
 def in_cypher_terms(message: str) -> str:

@@ -5,6 +5,7 @@ from .._errors import ResourceError
 from .._machine import available_bytes
 from .._text import in_bytes
 from .job import Job
+from .objectives import OBJECTIVES
 from .result import Estimate
 
 _PROCESS = 270 * 2**20  # Python, the libraries and the kernels
@@ -19,11 +20,11 @@ def estimate(size: Size, job: Job) -> Estimate:
     weighted = size.weighted or job.aggregation == "count"
     keys = 110 * size.nodes if job.node_key else 0
     building = 40 * size.nodes + (48 if weighted else 30) * size.relationships
-    flow = (44 if weighted else 32) * (1.0 if job.score_property else 0.3)  # scores cut the whole graph
-    solving = 110 * size.nodes + int((24 if weighted else 8) + flow) * size.relationships
-    if job.objective == "surprise":  # the graph, a flag on each entry of its rows, and the communities
-        searching = 150 * size.nodes + (28 if weighted else 12) * size.relationships
-        solving = max(searching, solving) if job.score_property else searching
+    objective = OBJECTIVES[job.objective]
+    edge_bytes = objective.edge_bytes + weighted * (19.6 if objective.proves else 16)
+    solving = objective.node_bytes * size.nodes + int(edge_bytes) * size.relationships
+    if job.score_property:  # scores cut the whole graph
+        solving = max(solving, 110 * size.nodes + (68 if weighted else 40) * size.relationships)
     return Estimate(
         size.nodes, size.relationships, _PROCESS + keys + max(building, solving), available_bytes()
     )

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
+from .._status import Status
 from .._text import camel, in_bytes
 from .community import Community, as_record
-
-STATUSES = ("NEW", "CHANGED", "SAME", "GONE")
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ class Result:
         with_nodes = self.mode not in ("stats", "write")
         if self.gone is not None:
             statuses = Counter(one.status for one in self) + Counter(GONE=len(self.gone))
-            counters["statusCounts"] = {status: statuses[status] for status in STATUSES}
+            counters["statusCounts"] = {status.value: statuses[status] for status in Status}
             counters["gone"] = [one.to_dict() for one in self.gone]
         return {
             **{name: value for name, value in counters.items() if value is not None},

@@ -1,6 +1,5 @@
 """Finding Java and Maven, and keeping what Maven makes in a cache folder."""
 
-import logging
 import os
 import re
 import shutil
@@ -12,8 +11,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from .._errors import ResourceError
-
-log = logging.getLogger("neo4j_densek")
+from .._notices import log
 
 
 def sources() -> Path:

@@ -20,10 +20,10 @@ def parametric_flow(task: Task) -> Array:
     Padding follows the layers, so all smaller sets pad to the same one. Of the larger sets the
     first is the densest.
     """
-    layers = task.study.layers
+    layers = task.peeled.layers
     layers.cover(task.k, task.stop)
     if task.budget.expired:  # the best so far
-        return task.study.peeling.order[: best_size(task.study.peeling.totals, task.k, task.most)]
+        return task.peeled.peeling.order[: best_size(task.peeled.peeling.totals, task.k, task.most)]
     padded = layers.order(task.k)
     if len(layers.nodes) < task.k:
         return padded
@@ -37,7 +37,7 @@ def at_most_union(task: Task) -> Array:
     The proof stops at half the unknown optimum. So every prefix is tried, up to half a bound on it.
     """
     csr, k = task.csr, task.k
-    enough = task.study.ceilings(k)[k] / 2
+    enough = task.peeled.ceilings(k)[k] / 2
     left, union, taken = csr, NO_NODES, 0.0
     tries: list[Array] = []
     while not tries or (taken < enough and not task.budget.expired):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._graph.csr import Csr, as_nodes, largest
-from .._kernels import rounding
 from .._kernels.jit import Array
+from .._kernels.methods import rounding
 from .._structure.layers import Layers
 from .._structure.peeling import Peeling
 from .task import Task, first_edges, heaviest, heaviest_edge, pad
@@ -16,7 +16,7 @@ def lp_rounding(task: Task) -> Array:
     if k < 3:
         return heaviest_edge(csr, k)
     peeled = Peeling.of(csr, task.stop).order[:k]
-    x, unit = lp_optimum(task.study.layers, k, task.stop)
+    x, unit = lp_optimum(task.peeled.layers, k, task.stop)
     rounding.shift_to_clique(csr.arrays, x, unit, task.stop)  # Algorithm 1
     if task.budget.expired:
         return peeled

@@ -24,8 +24,14 @@ class Method:
     _sizes: tuple[str, ...] = field(default=(EXACTLY,), repr=False)
     _function: str = field(default="", repr=False)  # module:name below this package; none for our own
 
-    def _record(self) -> dict[str, str | bool]:
-        return {camel(name): value for name, value in vars(self).items() if name[0] != "_"}
+
+def records() -> list[dict[str, str | bool]]:
+    """The methods as JSON and Cypher show them."""
+    return [{camel(name): value for name, value in vars(one).items() if name[0] != "_"} for one in methods()]
+
+
+def function_of(name: str) -> str:
+    return BY_NAME[name]._function
 
 
 _ANDERSEN = "Andersen, Finding large and small dense subgraphs"

@@ -4,9 +4,9 @@ problem on chordal graphs"."""
 import numpy as np
 
 from .._graph.csr import Csr, as_nodes, largest, mask_of
-from .._kernels import chordal as kernels
-from .._kernels import grow
 from .._kernels.jit import Array
+from .._kernels.methods import chordal as kernels
+from .._kernels.structure import grow
 from .._structure.connectivity import NEVER
 from .task import Task, WrongClassError
 

@@ -8,12 +8,12 @@ import numpy as np
 from .._budget import Budget
 from .._graph.csr import Csr, as_nodes
 from .._kernels.jit import Array
-from .._structure.study import Study
+from .._structure.peeled_graph import PeeledGraph
 
 
 @dataclass
 class Task:
-    study: Study
+    peeled: PeeledGraph
     k: int  # the least size
     most: int
     rho: float
@@ -23,7 +23,7 @@ class Task:
 
     @property
     def csr(self) -> Csr:
-        return self.study.csr
+        return self.peeled.csr
 
     @property
     def stop(self) -> Array:

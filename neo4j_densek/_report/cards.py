@@ -8,13 +8,13 @@ import numpy as np
 
 from .._database import browser
 from .._graph.csr import as_nodes, largest
-from .._graph.graph import Graph
+from .._graph.graph import Graph, csr_of, keys_of
+from .._graph.sets import Sets
 from .._jobs.community import Community, numbered, sentence
 from .._jobs.compute import Answer
 from .._jobs.job import Job
-from .._kernels.figures import LEFT, RIGHT
+from .._kernels.surprise.figures import LEFT, RIGHT
 from .._surprise.chance import Chance
-from .._surprise.sets import Sets
 from .._text import printable
 from .drawing import Drawing, draw
 
@@ -40,12 +40,15 @@ def cards(graph: Graph, job: Job, answer: Answer, key: str | None) -> Iterator[C
     listed = numbered(answer.result.communities)[:MOST_CARDS]
     sets = Sets.of([answer.members[number if one.rank is None else one.rank] for number, one in listed])
     joined = np.isin(sets.members, answer.newcomers)
-    shown, sides = graph._csr.induced(sets.members), Chance.of(graph._csr, sets.members).side[sets.members]
+    shown, sides = (
+        csr_of(graph).induced(sets.members),
+        Chance.of(csr_of(graph), sets.members).side[sets.members],
+    )
     links_left = _MOST_LINKS_DRAWN
     for at, (number, community) in enumerate(listed):
         nodes = as_nodes(np.arange(*sets.starts[at : at + 2]))
         inside, names = shown.induced(nodes), list(map(printable, community.nodes))
-        labels = [_cut(name.removeprefix(graph._prefix)) for name in names]
+        labels = [_cut(printable(key)) for key in keys_of(graph)[sets.members[nodes]].tolist()]
         strength = inside.weight_into(inside.nodes, inside.nodes)
         right = sides[nodes] == RIGHT if (sides[nodes] >= LEFT).all() else None
         drawing = draw(inside, strength, right, labels) if links_left > 0 else None

@@ -9,6 +9,7 @@ from .._graph.graph import Graph
 from .._jobs.community import Community, change_text, expected_text, gap_text, p_text, verdict, why_none
 from .._jobs.compute import Answer
 from .._jobs.job import Job
+from .._jobs.objectives import OBJECTIVES
 from .._text import plural, printable
 from .._version import __version__
 from .cards import cards
@@ -33,7 +34,7 @@ def render(graph: Graph, job: Job, answer: Answer, profile: Sequence[Community],
     shown = list(cards(graph, job, answer, key))
     return templates.get_template("page.html").render(
         title=printable(file or _selection(job)),
-        surprise=job.objective == "surprise",
+        surprise=not OBJECTIVES[job.objective].proves,
         question=_question(job),
         included=printable(", ".join(map(str, job.include))),
         why_none=why_none(job, graph.edge_count),
@@ -61,6 +62,6 @@ def _selection(job: Job) -> str:
 def _question(job: Job) -> str:
     limits = {"exactly": job.k, "at least": job.min_size, "at most": job.max_size}
     size = " and ".join(f"{words} {count:,}" for words, count in limits.items() if count)
-    if job.objective == "surprise":
+    if not OBJECTIVES[job.objective].proves:
         return f"groups of {size or '4 to 100'} nodes"
     return f"{'connected sets' if job.connected else 'sets'} of {f'{size} nodes' if size else 'any size'}"

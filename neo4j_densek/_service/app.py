@@ -2,7 +2,6 @@
 
 import hmac
 import json
-import logging
 import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -14,11 +13,11 @@ import prometheus_client
 from .._errors import CancelledError, InputError, ResourceError
 from .._jobs.compute import Watcher
 from .._jobs.job import in_cypher_terms
+from .._notices import log
 from .._version import __version__
 from .._workers import metrics
 from . import routes, wire
 
-log = logging.getLogger("neo4j_densek")
 _ROUTES = {"/health": "GET", "/metrics": "GET"} | {
     f"/v1/{name}": "POST" for name in ("check", "solve", "estimate", "methods")
 }

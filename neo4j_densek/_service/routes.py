@@ -5,36 +5,33 @@ import time
 import numpy as np
 
 from .. import _notices
-from .._database import by_gds, by_query, rows, schema
+from .._database import schema
 from .._database.cypher import HIDDEN_LABELS
-from .._database.nodes import NodeSet
+from .._database.read import by_gds, by_query, rows
+from .._database.read.nodes import NodeSet
 from .._database.selection import Size
 from .._errors import InputError
 from .._graph.graph import Graph
-from .._jobs import compute, memory, runner
-from .._jobs.job import Job, in_cypher_terms
+from .._jobs import compute, limits, memory
+from .._jobs.job import Job, check_method, from_cypher, in_cypher_terms, selection
 from .._methods import catalogue
+from .._run import runner
 from . import wire
 
 
 def _job(config: dict[str, object]) -> Job:
-    job = Job._from_cypher(config, also_known=["nodes"])
-    job._check_local("A procedure")
-    if job.track:
-        raise InputError(
-            "The procedures cannot track communities. Put the job in the queue for `densek serve`, as in "
-            "CREATE (:DensekJob {status: 'QUEUED', track: true}), or run `densek write --track`."
-        )
+    job = from_cypher(config, also_known=["nodes"])
+    limits.check(job, limits.PROCEDURE)
     return job
 
 
 def check(request: wire.Reader, max_bytes: int) -> bytes:
     header = request.header(wire.Check)
     job = _job(header.config)
-    job._request()
+    check_method(job)
     if header.revision < 2 and job.clear_outside:
         raise _too_old("clear_outside")  # it would ignore the key
-    wanted = runner.selection(job)
+    wanted = selection(job)
     schema.check_against(wanted, lambda kind: header.known.get(kind, []))
     if job.gds_graph:
         by_gds.check_against(wanted, header.gds_graphs)
@@ -52,7 +49,7 @@ def _too_old(feature: str) -> InputError:
 
 
 def methods() -> bytes:
-    return wire.frame({"methods": [method._record() for method in catalogue.methods()]})
+    return wire.frame({"methods": catalogue.records()})
 
 
 def estimate(request: wire.Reader) -> bytes:
@@ -74,7 +71,7 @@ def solve(request: wire.Reader, watcher: compute.Watcher) -> bytes:
     if (np.diff(ids, prepend=-1) <= 0).any() or (job.node_key and len(header.keys or []) != len(ids)):
         raise wire.malformed("its node ids must ascend, with one key for each")
     nodes = NodeSet([(ids, header.keys or [])], job.node_key, header.prefix)
-    edges = rows.EdgeCollector(nodes, runner.selection(job))
+    edges = rows.EdgeCollector(nodes, selection(job))
     edges.add(
         rows.Rows(
             request.array(count),
@@ -86,7 +83,12 @@ def solve(request: wire.Reader, watcher: compute.Watcher) -> bytes:
     mode = "write" if header.mode == "write" else "stats"  # members travel as ids, not in the header
     with _notices.collected() as notices:
         by_query.note_ignored(header.columns)
-        answer = compute.run(graph, job, mode, compute.millis_since(began), watcher)
-    reply = {**answer.result.to_dict(), "notices": list(map(in_cypher_terms, notices))}
+        millis = compute.millis_since(began)
+        _, answer = runner.examine(graph, job, mode, watcher)
+    reply = {
+        **answer.result.to_dict(),
+        "projectMillis": millis,
+        "notices": list(map(in_cypher_terms, notices)),
+    }
     scores = [] if answer.scores is None else [answer.scores[nodes.find(ids)]]
     return wire.frame(reply, *(nodes.ids[members] for members in answer.members), *scores)

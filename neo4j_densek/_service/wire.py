@@ -15,14 +15,14 @@ Header = TypeVar("Header", bound=BaseModel)
 Mode = Literal["stream", "stats", "write", "estimate"]
 
 
-class _Request(BaseModel):
+class _Header(BaseModel):
     """`revision` tells what the plugin understands. From 2: null bounds, `clearOutside` and notices."""
 
     config: dict[str, Any]
     revision: int = 1
 
 
-class Check(_Request):
+class Check(_Header):
     known: dict[str, list[str]]
     gds_graphs: dict[str, dict[str, Any]] = Field(alias="gdsGraphs")
     mode: Mode | None = None
@@ -30,7 +30,7 @@ class Check(_Request):
     picked: bool = False
 
 
-class Shipment(_Request):
+class Shipment(_Header):
     mode: Mode
     nodes: Annotated[int, Field(ge=0)]
     relationships: Annotated[int, Field(ge=0)]

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from .._graph.csr import Csr, as_nodes, largest, mask_of
-from .._kernels import branch
 from .._kernels.jit import Array
+from .._kernels.solve import branch
 from .search import Search
 
 UNLIMITED = 2**62
@@ -59,7 +59,7 @@ class Reduced:
     def _edges(self) -> branch.Edges:
         """The edges among free nodes, if the load bound is close enough to repay its cost."""
         csr, tails = self.csr, self.csr.tails()
-        close = self.search.study.layers.envelope(self.size)[-1] <= 1.12 * self.beat
+        close = self.search.peeled.layers.envelope(self.size)[-1] <= 1.12 * self.beat
         useful = close and csr.n - self.forced.sum() >= _LOAD_BOUND_FROM
         keep = (tails < csr.indices) & ~self.forced[tails] & ~self.forced[csr.indices] & useful
         weights = csr.values()[keep]
@@ -93,17 +93,17 @@ class Reduced:
 
 def reduce(search: Search, size: int, gap: float, stop: Array, deep: bool) -> Reduced:
     """Drop and force nodes by degree and by level. If `deep`, first find the layers that help."""
-    study, csr = search.study, search.csr
-    peeling, include = study.peeling, study.include
+    peeled, csr = search.peeled, search.csr
+    peeling, include = peeled.peeling, peeled.include
     beat = search.to_beat(size, gap)
     if size == len(include):
         return Reduced(search, size, gap, beat, include, np.ones(size, np.bool_), 0.0)
     need = (beat + 1 if csr.integral else beat) * (1 - 1e-11)
-    least_degree = need - study.ceilings(size - 1)[-1]  # the rest of the set is one node smaller
-    if deep and (floor := need - study.layers.envelope(size - 1)[-1] - csr.integral) > 0:
-        study.layers.descend(floor * (1 - 1e-6), stop)
+    least_degree = need - peeled.ceilings(size - 1)[-1]  # the rest of the set is one node smaller
+    if deep and (floor := need - peeled.layers.envelope(size - 1)[-1] - csr.integral) > 0:
+        peeled.layers.descend(floor * (1 - 1e-6), stop)
     nodes = peeling.order[len(include) : peeling.core_size(least_degree)]
-    loads = study.layers.loads()[nodes]
+    loads = peeled.layers.loads()[nodes]
     top = np.append(loads[largest(loads, size - len(include) + 1)], np.zeros(size + 1))
     last, spare = top[size - len(include) - 1], top[size - len(include)]
     slack = peeling.totals[len(include)] + top[: size - len(include)].sum() - need

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._budget import Budget
 from .._graph.csr import Csr
-from .._kernels import plex
+from .._kernels.solve import plex
 from .._structure.peeling import Peeling
 from .._structure.problem import Problem
 from . import exact
@@ -32,7 +32,7 @@ class Ladder:
     """`_reached[s]` is a weight that some s nodes have, so no ceiling can fall below it."""
 
     def __init__(self, search: Search, budget: Budget) -> None:
-        self._search, self._study, self._budget = search, search.study, budget
+        self._search, self._peeled, self._budget = search, search.peeled, budget
         self._top = search.problem.high
         peeling = Peeling.of(search.csr.induced(search.nodes), budget.stop)
         self._best = search.nodes[peeling.order]
@@ -46,9 +46,9 @@ class Ladder:
         for size in range(3, self._top + 1):
             if self._budget.expired or idle == _IDLE or self._search.loosest(gap) is None:
                 break
-            before = self._study.ceilings(size)[-2:]
+            before = self._peeled.ceilings(size)[-2:]
             if before[1] > self._reached[size] * _SLACK**2:
-                near_clique = not self._study.csr.weighted and 2 * (before[1] - before[0]) > size
+                near_clique = not self._peeled.csr.weighted and 2 * (before[1] - before[0]) > size
                 after = self._by_plexes(size, before[0], before[1], work) if near_clique else before[1]
                 stuck = near_clique and 2 * (after - before[0]) > size
                 if not stuck and after > self._reached[size] and size <= GENERAL:
@@ -59,7 +59,7 @@ class Ladder:
 
     def _by_plexes(self, size: int, below: float, ceiling: float, work: int) -> float:
         """Rule out one weight after another. Each lets a member lack one more edge, and costs more."""
-        peeling = self._study.peeling
+        peeling = self._peeled.peeling
         while ceiling > self._reached[size] and 2 * (least := int(ceiling - below)) > size:
             if least < size:
                 count = peeling.core_size(least)
@@ -77,7 +77,7 @@ class Ladder:
         return ceiling
 
     def _by_branching(self, size: int, work: int) -> float:
-        search = Search.relaxed(self._study, Problem(size, size), self._budget)
+        search = Search.relaxed(self._peeled, Problem(size, size), self._budget)
         search.offer(self._best[:size])
         exact.finish_if_small(search, min(work, _MOST_BRANCHING) / exact.SHORT_WORK)
         self._short |= not search.proved and work < _MOST_BRANCHING
@@ -87,13 +87,13 @@ class Ladder:
 
     def _record(self, size: int, ceiling: float) -> None:
         """Dropping its lightest node takes at most 2/s of an s-set's weight, which bounds larger sizes."""
-        ceilings = self._study.ceilings(self._top)
+        ceilings = self._peeled.ceilings(self._top)
         ceilings[size] = ceiling
         for above in range(size + 1, self._top + 1):
-            whole = self._study.csr.integral
+            whole = self._peeled.csr.integral
             scaled = ceilings[above - 1] * above
             ceilings[above] = min(
                 ceilings[above], scaled // (above - 2) if whole else scaled / (above - 2) * _SLACK
             )
-        self._study.proved = np.concatenate([ceilings, self._study.proved[len(ceilings) :]])
+        self._peeled.proved = np.concatenate([ceilings, self._peeled.proved[len(ceilings) :]])
         self._search.tighten()

@@ -5,30 +5,32 @@ from importlib import import_module
 from .._budget import Budget
 from .._graph.csr import Csr, as_nodes
 from .._kernels.jit import Array
-from .._methods.catalogue import DEFAULT_RHO, Method
+from .._methods.catalogue import DEFAULT_RHO, Method, function_of
 from .._methods.task import Task
+from .._structure.peeled_graph import PeeledGraph
 from .._structure.problem import Problem
-from .._structure.study import Study
 from . import auto, starts
 from .result import Found
 from .search import Search, proved_bound
 
 
-def solve(study: Study, problem: Problem, method: Method, budget: Budget, share: float) -> Found:
+def solve(peeled: PeeledGraph, problem: Problem, method: Method, budget: Budget, share: float) -> Found:
     own = budget.share(0.9 * share)  # the rest is for the bound
 
     def at_most(csr: Csr, size: int) -> Array:
-        return auto.solve(Study.of(csr, own.stop), Problem(1, size, seed=problem.seed), own, False, 1.0).nodes
+        return auto.solve(
+            PeeledGraph.of(csr, own.stop), Problem(1, size, seed=problem.seed), own, False, 1.0
+        ).nodes
 
     budget.progress(f"Running {method.name}")
-    module, function = method._function.split(":")
-    task = Task(study, problem.low, problem.high, problem.rho or DEFAULT_RHO, own, at_most)
+    module, function = function_of(method.name).split(":")
+    task = Task(peeled, problem.low, problem.high, problem.rho or DEFAULT_RHO, own, at_most)
     nodes = as_nodes(getattr(import_module(f"neo4j_densek._methods.{module}"), function)(task))
-    weight = study.csr.weight_of(nodes)
+    weight = peeled.csr.weight_of(nodes)
     if task.exact:
         return Found(nodes, weight, weight / len(nodes))
-    search = Search.relaxed(study, problem, budget)
+    search = Search.relaxed(peeled, problem, budget)
     if not search.over:
         starts.from_layers(search)
     search.cap_density(problem.bound)
-    return Found(nodes, weight, proved_bound(weight / len(nodes), search.bound, study.csr.integral))
+    return Found(nodes, weight, proved_bound(weight / len(nodes), search.bound, peeled.csr.integral))

@@ -54,8 +54,8 @@ def _climb(search: Search, gap: float, budget: Budget) -> None:
     sparse = search.problem.high > ladder.GENERAL and search.weight < _NEAR_CLIQUE * size * (size - 1) / 2
     if not ladder.applies(search) or sparse or search.loosest(gap) is None:
         return
-    search.study.layers.descend(search.density, budget.stop)
-    pool = int((search.study.layers.level > search.density).sum())
+    search.peeled.layers.descend(search.density, budget.stop)
+    pool = int((search.peeled.layers.level > search.density).sum())
     steps, work = ladder.Ladder(search, budget), FIRST_WORK
     while not budget.expired and search.loosest(gap) is not None:
         search.show("Proving")
@@ -118,10 +118,12 @@ def _settle(
 
 def _pool_level(search: Search, size: int, beat: float, stop: Array) -> float:
     """A level below which a node is worth less than any that a good set would give up for it."""
-    layers = search.study.layers
+    layers = search.peeled.layers
     layers.cover(size, stop)
     level = min(beat / size, float(layers.loads()[layers.order(size)[-1]]))
     weakest = float(search.csr.weight_into(search.nodes, search.nodes).min())
     level = min(level, max(weakest, _LOWEST_LEVEL * level)) * _BELOW
-    layers.descend((_DEEP if search.study.peeling.core_size(level) < _SMALL_CORE else _SHALLOW) * level, stop)
+    layers.descend(
+        (_DEEP if search.peeled.peeling.core_size(level) < _SMALL_CORE else _SHALLOW) * level, stop
+    )
     return level

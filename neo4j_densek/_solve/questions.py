@@ -1,6 +1,5 @@
 """The four questions: one set, several disjoint ones, one for each size, and every node's score."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,27 +9,27 @@ from .._budget import Budget
 from .._errors import InfeasibleError
 from .._graph.csr import Csr
 from .._kernels.jit import Array
-from .._methods.catalogue import BY_NAME
+from .._methods.catalogue import BY_NAME, function_of
+from .._notices import log
 from .._structure import connectivity
+from .._structure.peeled_graph import PeeledGraph
 from .._structure.problem import Problem
-from .._structure.study import Study
 from . import auto, named
 from .many.rounds import FEW, Rounds
 from .result import Found
 from .search import proved_bound
 
-log = logging.getLogger("neo4j_densek")
 _GRACE = 0.05  # seconds past the time limit in which another round may still begin
 
 
-def _solve(study: Study, problem: Problem, method: str, budget: Budget, share: float = 1.0) -> Found:
-    _check_size(study.csr, problem)
+def _solve(peeled: PeeledGraph, problem: Problem, method: str, budget: Budget, share: float = 1.0) -> Found:
+    _check_size(peeled.csr, problem)
     problem = replace(
-        problem, high=min(problem.high, study.csr.n), low=max(problem.low, len(problem.include))
+        problem, high=min(problem.high, peeled.csr.n), low=max(problem.low, len(problem.include))
     )
-    if BY_NAME[method]._function:
-        return named.solve(study, problem, BY_NAME[method], budget, share)
-    return auto.solve(study, problem, budget, method == "exact", share)
+    if function_of(method):
+        return named.solve(peeled, problem, BY_NAME[method], budget, share)
+    return auto.solve(peeled, problem, budget, method == "exact", share)
 
 
 def _check_size(csr: Csr, problem: Problem) -> None:
@@ -45,9 +44,9 @@ def _check_size(csr: Csr, problem: Problem) -> None:
         )
 
 
-def _study(csr: Csr, problem: Problem, budget: Budget) -> Study:
+def _peeled(csr: Csr, problem: Problem, budget: Budget) -> PeeledGraph:
     budget.progress("Peeling")
-    return Study.of(csr, budget.stop, problem.include)
+    return PeeledGraph.of(csr, budget.stop, problem.include)
 
 
 def _said(answers: list[Found], plural: str, problem: Problem, budget: Budget) -> list[Found]:
@@ -65,7 +64,7 @@ def _said(answers: list[Found], plural: str, problem: Problem, budget: Budget) -
 
 
 def densest(csr: Csr, problem: Problem, method: str, budget: Budget) -> Found:
-    found = _solve(_study(csr, problem, budget), problem, method, budget)
+    found = _solve(_peeled(csr, problem, budget), problem, method, budget)
     return _said([found], "", problem, budget)[0]
 
 
@@ -74,9 +73,9 @@ def profile(csr: Csr, problem: Problem, sizes: Sequence[int], method: str, budge
     problems = {size: replace(problem, low=size, high=size) for size in sorted(set(sizes))}
     for one in problems.values():
         _check_size(csr, one)
-    study = _study(csr, problem, budget)
+    peeled = _peeled(csr, problem, budget)
     found = {
-        size: _solve(study, one, method, budget, 1 / (len(problems) - i))
+        size: _solve(peeled, one, method, budget, 1 / (len(problems) - i))
         for i, (size, one) in enumerate(problems.items())
     }
     return _said([found[size] for size in sizes], "sizes", problem, budget)
@@ -101,11 +100,11 @@ def communities(csr: Csr, problem: Problem, count: int, method: str, budget: Bud
         return []
     pinned = int(len(problem.include) > 0)
 
-    def solve(study: Study, one: Problem, share: float) -> Found:
-        return _solve(study, one, method, budget, share)
+    def solve(peeled: PeeledGraph, one: Problem, share: float) -> Found:
+        return _solve(peeled, one, method, budget, share)
 
     long = count > FEW and method == "auto"
-    rounds, taken = Rounds(_study(csr, problem, budget), problem, long, solve, budget), list[Found]()
+    rounds, taken = Rounds(_peeled(csr, problem, budget), problem, long, solve, budget), list[Found]()
     while True:
         try:
             found = rounds.find(2 / (count - len(taken) + 1))  # an early proof serves the later rounds too
@@ -156,6 +155,6 @@ def _densest_first(rounds: list[Found], exact: bool) -> list[Found]:
 
 def scores(csr: Csr, budget: Budget) -> Array:
     budget.progress("Scoring")
-    layers = Study.of(csr, budget.stop).layers
+    layers = PeeledGraph.of(csr, budget.stop).layers
     layers.descend(0.0, budget.stop)
     return layers.loads()

@@ -10,16 +10,16 @@ import numpy as np
 from .._budget import Budget
 from .._graph.csr import NO_NODES, TOLERANCE
 from .._kernels.jit import Array
+from .._structure.peeled_graph import PeeledGraph
 from .._structure.peeling import best_size
 from .._structure.problem import Problem
-from .._structure.study import Study
 
 
 class Search:
     """Heuristics only `offer` sets, which are checked and weighed here; proofs only lower ceilings."""
 
-    def __init__(self, study: Study, problem: Problem, budget: Budget) -> None:
-        self.study, self.csr, self.problem, self.budget = study, study.csr, problem, budget
+    def __init__(self, peeled: PeeledGraph, problem: Problem, budget: Budget) -> None:
+        self.peeled, self.csr, self.problem, self.budget = peeled, peeled.csr, problem, budget
         self.nodes, self.weight = NO_NODES, 0.0
         self.starts: list[tuple[float, Array]] = []  # feasible sets met so far, with their densities
         self.sizes = np.arange(problem.low, problem.high + 1)
@@ -28,16 +28,16 @@ class Search:
         self.tighten()
 
     @classmethod
-    def relaxed(cls, study: Study, problem: Problem, budget: Budget) -> Search:
+    def relaxed(cls, peeled: PeeledGraph, problem: Problem, budget: Budget) -> Search:
         """The search without connectivity, started from the peeling.
 
         A best set above the least size has no node lighter than its density, so it fits in that core.
         """
-        peeling, low, high = study.peeling, problem.low, problem.high
+        peeling, low, high = peeled.peeling, problem.low, problem.high
         start = peeling.order[: best_size(peeling.totals, low, high)]
-        reach = peeling.core_size(study.csr.weight_of(start) / len(start))
+        reach = peeling.core_size(peeled.csr.weight_of(start) / len(start))
         high = max(len(start), min(high, reach))
-        search = cls(study, replace(problem, high=high, connected=False), budget)
+        search = cls(peeled, replace(problem, high=high, connected=False), budget)
         search.offer(start)
         return search
 
@@ -88,7 +88,7 @@ class Search:
 
     def tighten(self) -> None:
         """Take up what the study has learnt."""
-        self.cap(self.study.ceilings(self.problem.high)[self.problem.low :])
+        self.cap(self.peeled.ceilings(self.problem.high)[self.problem.low :])
 
     def cap(self, ceilings: Array | float, first: int | None = None) -> None:
         """Record proved ceilings for consecutive sizes, from `first` or else the least."""

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from .._graph.csr import NO_NODES, Csr, as_nodes, largest, mask_of
-from .._kernels import grow
 from .._kernels.jit import Array
+from .._kernels.structure import grow
 from .._structure.connectivity import expand
 from .._structure.peeling import Peeling
 from .search import Search
@@ -16,11 +16,11 @@ _SPOTS = 24
 
 def from_layers(search: Search) -> None:
     """Offer whole layers, and peel inside the layer that a size limit cuts through."""
-    study, problem, budget = search.study, search.problem, search.budget
-    layers = study.layers
-    capped = problem.high < study.peeling.core_size(search.density) and problem.high < search.csr.n
+    peeled, problem, budget = search.peeled, search.problem, search.budget
+    layers = peeled.layers
+    capped = problem.high < peeled.peeling.core_size(search.density) and problem.high < search.csr.n
     stop = budget.share(0.5).stop if capped else budget.stop  # the search needs time as well
-    study.cover(problem.low, stop)
+    peeled.cover(problem.low, stop)
     if len(problem.include) and len(layers.nodes) < problem.high:
         layers.descend(search.density * (1 - 1e-9), stop)
     search.tighten()
@@ -47,7 +47,7 @@ def dense_spots(search: Search) -> list[Array]:
 
     Peeling follows the largest dense region and can miss a small tight one; this finds those.
     """
-    peeling, stop, most = search.study.peeling, search.budget.stop, search.problem.high
+    peeling, stop, most = search.peeled.peeling, search.budget.stop, search.problem.high
     nodes = peeling.order[: peeling.core_size(search.density)]
     if len(nodes) == 0 or most > 2000:
         return []
@@ -68,7 +68,7 @@ def dense_spots(search: Search) -> list[Array]:
 
 def grown(search: Search, start: Array) -> None:
     """Grow a set greedily, and offer its densest allowed size."""
-    problem, peeling = search.problem, search.study.peeling
+    problem, peeling = search.problem, search.peeled.peeling
     size = min(problem.high, max(problem.low, 2 * len(start) + 16, 2 * len(search.nodes)))
     fallback = NO_NODES if problem.connected else peeling.order
     order = grow.grow(search.csr.arrays, start[:size], size, peeling.rank, fallback, search.budget.stop)
@@ -108,13 +108,13 @@ def from_links(search: Search, loose: Array, spots: list[Array], base: Array) ->
 
     `base` is a connected set that holds the included nodes.
     """
-    csr, problem, peeling, stop = search.csr, search.problem, search.study.peeling, search.budget.stop
+    csr, problem, peeling, stop = search.csr, search.problem, search.peeled.peeling, search.budget.stop
     inside = mask_of(peeling.order[: 8000 + 20 * len(loose)], csr.n)
     inside[np.concatenate([loose, base, *spots])] = True
     area = csr.nodes if len(base) else as_nodes(np.flatnonzero(inside))
     part = csr if len(area) == csr.n else csr.induced(area)
     enough = max(2 * search.density, 1e-300)  # a node of this level nearly pays for its place
-    cost = 1.0 - 0.8 * np.minimum(enough, search.study.layers.loads()[area]) / enough
+    cost = 1.0 - 0.8 * np.minimum(enough, search.peeled.layers.loads()[area]) / enough
     labels = csr.components(loose)
     weights = np.bincount(labels, csr.weight_into(loose, loose))
     roots = [base] if len(base) else [loose[labels == label] for label in largest(weights, 2)]

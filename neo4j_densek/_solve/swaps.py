@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._graph.csr import as_nodes, largest, mask_of
-from .._kernels import tabu
 from .._kernels.jit import Array
+from .._kernels.solve import tabu
 from .search import Search
 
 _TASKS = 4
@@ -50,7 +50,7 @@ def _pool(search: Search, starts: list[Array], extra: list[Array]) -> tuple[Arra
     csr, best = search.csr, starts[0]
     size = len(best)
     room = min(size + 200, 1500)
-    ranked = search.study.layers.order(min(csr.n, size + room))[max(0, size - _MOVABLE) :]
+    ranked = search.peeled.layers.order(min(csr.n, size + room))[max(0, size - _MOVABLE) :]
     inside = mask_of(np.concatenate([*starts, *extra, ranked, csr.best_attached(best, room)]), csr.n)
     if search.problem.connected or len(search.problem.include):  # paths, and spots next door
         inside[csr.best_attached(as_nodes(np.flatnonzero(inside)), room)] = True

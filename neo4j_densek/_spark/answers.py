@@ -4,23 +4,23 @@ from .._graph.graph import Graph
 from .._jobs import compute
 from .._jobs.community import Community
 from .._jobs.job import Job
-from . import density, rings, window
-from .remote import Remote
+from . import density, surprise, window
+from .remote import RemoteGraph
 from .tables import columns
 
 
-def densest(remote: Remote, job: Job) -> Community:
+def densest(remote: RemoteGraph, job: Job) -> Community:
     whole = _whole(remote)
     return compute.densest(whole, job, remote.watcher) if whole else density.densest(remote, job)
 
 
-def communities(remote: Remote, job: Job) -> list[Community]:
+def communities(remote: RemoteGraph, job: Job) -> list[Community]:
     if whole := _whole(remote):
         return compute.communities(whole, job, remote.watcher).communities
-    return (rings if job.objective == "surprise" else density).communities(remote, job)
+    return {"density": density, "surprise": surprise}[job.objective].communities(remote, job)
 
 
-def _whole(remote: Remote) -> Graph | None:
+def _whole(remote: RemoteGraph) -> Graph | None:
     """The whole graph if it fits, so that the answer is the local engine's."""
     if remote.m > remote.limit or remote.n > 2 * remote.m + remote.node_limit:
         return None

@@ -17,9 +17,9 @@ import numpy as np
 
 from .._graph.csr import TOLERANCE, Csr
 from .._kernels.jit import Array
-from .._structure.study import Study
+from .._structure.peeled_graph import PeeledGraph
 from .peeling import SLACK
-from .remote import Remote
+from .remote import RemoteGraph
 
 
 class Sizes(NamedTuple):
@@ -29,12 +29,12 @@ class Sizes(NamedTuple):
     high: int
 
 
-def of_any_set(remote: Remote, sizes: Sizes) -> float:
+def of_any_set(remote: RemoteGraph, sizes: Sizes) -> float:
     """The density of the largest allowed clique of the heaviest edges."""
     return (sizes.high - 1) / 2 * remote.heaviest
 
 
-def of_whole(remote: Remote, sizes: Sizes, window: Csr, inside: float, charges: Array) -> float:
+def of_whole(remote: RemoteGraph, sizes: Sizes, window: Csr, inside: float, charges: Array) -> float:
     """`inside` bounds the density of the window's sets of an allowed size, connected or not; else it is 0.
 
     `charges` holds the largest ones in falling order: `low` of them, or all that there are.
@@ -44,7 +44,7 @@ def of_whole(remote: Remote, sizes: Sizes, window: Csr, inside: float, charges: 
         charges = np.zeros(1)
     ceilings = np.zeros(low)  # F(0) to F(low − 1)
     if known := min(low - 1, window.n):
-        found = Study.of(window, np.zeros(1, np.uint8)).ceilings(known)
+        found = PeeledGraph.of(window, np.zeros(1, np.uint8)).ceilings(known)
         ceilings[: known + 1], ceilings[known + 1 :] = found, found[-1]
     if window.n >= low:  # more nodes never weigh less
         ceilings = np.minimum(ceilings, inside * low * (1 + TOLERANCE))

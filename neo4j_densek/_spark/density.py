@@ -1,39 +1,38 @@
 """The objective "density" on a graph in tables. Every bound holds for the whole graph."""
 
-import logging
 from functools import cached_property
 
 import numpy as np
 
 from .._errors import InfeasibleError, ResourceError
-from .._graph.graph import Graph
+from .._graph.graph import Graph, csr_of, keys_of
 from .._jobs.community import Community
 from .._jobs.job import Job
 from .._kernels.jit import Array
+from .._notices import log
 from .._solve import questions
 from .._solve.result import Found
 from .._structure.problem import Problem
 from . import mates, window
 from .bounds import Sizes
 from .clock import Clock
-from .figures import Colours, Group, described
-from .hunt import Hunt
-from .remote import Remote
+from .densest import DensestSearch
+from .figures import Colours, IdSet, described
+from .remote import RemoteGraph
 from .tables import apart_from, columns, jitter
 
-log = logging.getLogger("neo4j_densek")
 _WINDOW_SHARE = 0.5  # of the time left for one community, since more windows may follow
 
 
-def densest(remote: Remote, job: Job) -> Community:
-    rounds = _Rounds(remote, job)
+def densest(remote: RemoteGraph, job: Job) -> Community:
+    rounds = _ListSearch(remote, job)
     return rounds.described([rounds.next(1)])[0]
 
 
-def communities(remote: Remote, job: Job) -> list[Community]:
+def communities(remote: RemoteGraph, job: Job) -> list[Community]:
     """Take the best set, remove it and repeat. Each bound holds for the graph without those before it."""
-    rounds, count = _Rounds(remote, job), job.count or 1
-    found: list[tuple[Group, float]] = []
+    rounds, count = _ListSearch(remote, job), job.count or 1
+    found: list[tuple[IdSet, float]] = []
     while len(found) < count and rounds.left >= (rounds.low if found or rounds.low == 1 else 0):
         if found and rounds.clock.expired:
             log.warning("The time limit ended the search after %d of %d communities.", len(found), count)
@@ -62,10 +61,10 @@ class _OutOfReachError(ResourceError):
     """No window held an allowed set, although the graph may."""
 
 
-class _Rounds:
+class _ListSearch:
     """The graph as it shrinks from one community to the next, and what is learnt once for all of them."""
 
-    def __init__(self, remote: Remote, job: Job) -> None:
+    def __init__(self, remote: RemoteGraph, job: Job) -> None:
         self._remote, self._job, self.clock = remote, job, Clock(job, remote.watcher)
         self.low, self._high = job.k or job.min_size or 1, min(job.k or job.max_size or remote.n, remote.n)
         self.left = remote.n
@@ -79,7 +78,7 @@ class _Rounds:
         if self._core:
             self._core = window.without(self._core[0], ids), self._core[1]
 
-    def next(self, remaining: int) -> tuple[Group, float]:
+    def next(self, remaining: int) -> tuple[IdSet, float]:
         """The best set and its bound, with `remaining` communities to share the time."""
         remote = self._remote
         if remote.n == 0:
@@ -97,41 +96,41 @@ class _Rounds:
             problem = Problem(*sizes, connected, seed=self._job.seed % 2**64)
             return self.clock.run(
                 _WINDOW_SHARE / remaining,
-                lambda budget: questions.densest(graph._csr, problem, "auto", budget),
+                lambda budget: questions.densest(csr_of(graph), problem, "auto", budget),
             )
 
         taken = remote.put(np.concatenate(self._taken)) if self._taken else None
         edges = f"({apart_from(remote.edges, taken)})" if taken else remote.edges
-        hunt = Hunt(remote, edges, Sizes(self.low, self._high), self._job.connected, solve)
+        search = DensestSearch(remote, edges, Sizes(self.low, self._high), self._job.connected, solve)
         if self._core:
-            hunt.in_core(*self._core)
+            search.in_core(*self._core)
             self._core = None
-        if not hunt.proved:
-            self._pursue(hunt)
-        if hunt.best is None and (self.low == 1 or not self._job.connected) and hunt.saw_all:
-            hunt.best = self._padded(hunt, taken)
-        if hunt.best is None:
-            raise self._nothing(hunt)
-        self._core = hunt.core
-        hunt.close()
+        if not search.proved:
+            self._pursue(search)
+        if search.best is None and (self.low == 1 or not self._job.connected) and search.saw_all:
+            search.best = self._padded(search, taken)
+        if search.best is None:
+            raise self._nothing(search)
+        self._core = search.core
+        search.close()
         remote.tables.drop(*[taken] if taken else [])
-        return hunt.best, hunt.density if hunt.proved else hunt.bound
+        return search.best, search.density if search.proved else search.bound
 
-    def _pursue(self, hunt: Hunt) -> None:
-        hunt.by_peeling()
-        if hunt.saw_all:
+    def _pursue(self, search: DensestSearch) -> None:
+        search.by_peeling()
+        if search.saw_all:
             return
-        if hunt.best is None:
-            hunt.anywhere()
+        if search.best is None:
+            search.anywhere()
         if not self.clock.expired:
-            hunt.nearby()
+            search.nearby()
         # Peeling goes by degree, and so loses a small ring of quiet nodes.
-        if not (hunt.proved or self.clock.expired) and self._high < self._remote.n:
-            before = hunt.density
-            hunt.in_ranking(self._by_similarity)
-            if hunt.density > before:
-                hunt.nearby()
-        hunt.among_stages()
+        if not (search.proved or self.clock.expired) and self._high < self._remote.n:
+            before = search.density
+            search.in_ranking(self._by_similarity)
+            if search.density > before:
+                search.nearby()
+        search.among_stages()
 
     @cached_property
     def _by_similarity(self) -> str:
@@ -141,28 +140,28 @@ class _Rounds:
         tables.drop(*found)
         return ranking
 
-    def _padded(self, hunt: Hunt, taken: str | None) -> Group:
+    def _padded(self, search: DensestSearch, taken: str | None) -> IdSet:
         """Every linked node, and as many lone ones as the least size needs."""
-        assert hunt.core is not None
-        graph = hunt.core[0]
+        assert search.core is not None
+        graph = search.core[0]
         free = f" WHERE NOT EXISTS (SELECT 1 FROM {taken} t WHERE t.id = a.id)" if taken else ""
         query = f"SELECT id FROM {self._remote.nodes} a{free} ORDER BY id LIMIT {self.low}"
         (ids,) = columns(self._remote.tables, query)
         lone = ids[~window.numbers_of(graph, ids)[1]][: self.low - graph.node_count]
-        weight = graph._csr.weight_of(graph._csr.nodes)
-        return Group(
-            np.sort(np.concatenate([graph._keys, lone])), weight, graph.edge_count, self.low == 1, False
+        weight = csr_of(graph).weight_of(csr_of(graph).nodes)
+        return IdSet(
+            np.sort(np.concatenate([keys_of(graph), lone])), weight, graph.edge_count, self.low == 1, False
         )
 
-    def _nothing(self, hunt: Hunt) -> Exception:
+    def _nothing(self, search: DensestSearch) -> Exception:
         wanted = f"{'connected ' * self._job.connected}set of {self.low:,} nodes"
-        if hunt.saw_all:
+        if search.saw_all:
             return InfeasibleError(f"The graph has no {wanted}. Ask for fewer, or turn connected off.")
         return _OutOfReachError(
             f"No {wanted} was found in any part of {self._remote.limit:,} edges. "
             "Raise collect_limit, or ask for fewer nodes."
         )
 
-    def described(self, found: list[tuple[Group, float]]) -> list[Community]:
+    def described(self, found: list[tuple[IdSet, float]]) -> list[Community]:
         groups, bounds = [group for group, _ in found], [max(bound, group.density) for group, bound in found]
         return described(Colours(self._remote), groups, max(1, self._high - self.low + 1), "auto", bounds)

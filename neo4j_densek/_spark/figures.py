@@ -6,21 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from .._graph.csr import NO_NODES, NO_WEIGHTS, Csr, as_nodes
-from .._graph.graph import Graph
+from .._graph.graph import Graph, csr_of, keys_of
 from .._graph.ids import number
+from .._graph.sets import Sets
 from .._jobs.community import Community, describe
-from .._kernels.figures import ONE_SIDED
 from .._kernels.jit import Array
+from .._kernels.surprise.figures import ONE_SIDED
 from .._solve.result import Found
 from .._surprise.chance import Chance
-from .._surprise.sets import Sets
 from . import sides
-from .remote import Remote
+from .remote import RemoteGraph
 from .tables import columns
 from .window import numbers_of
 
 
-class Group(NamedTuple):
+class IdSet(NamedTuple):
     """Sorted ids, and what lies between them. `one_sided` is true if an odd cycle was seen near each."""
 
     ids: Array
@@ -34,18 +34,22 @@ class Group(NamedTuple):
         return self.weight / len(self.ids)
 
     @classmethod
-    def of(cls, window: Graph, nodes: Array) -> "Group":
-        csr, nodes = window._csr, np.sort(nodes)
+    def of(cls, window: Graph, nodes: Array) -> "IdSet":
+        csr, nodes = csr_of(window), np.sort(nodes)
         one_sided = bool((Chance.of(csr, nodes).side[nodes] == ONE_SIDED).all())
         return cls(
-            window._keys[nodes], csr.weight_of(nodes), csr.edges_in(nodes), csr.is_connected(nodes), one_sided
+            keys_of(window)[nodes],
+            csr.weight_of(nodes),
+            csr.edges_in(nodes),
+            csr.is_connected(nodes),
+            one_sided,
         )
 
 
 class Colours:
     """The whole graph's degrees and sides. Sides cost several rounds, and are found when first needed."""
 
-    def __init__(self, remote: Remote) -> None:
+    def __init__(self, remote: RemoteGraph) -> None:
         self._remote, self._table = remote, ""
 
     def chance(self, window: Graph, one_sided: bool = False) -> Chance:
@@ -57,7 +61,7 @@ class Colours:
             query = f"SELECT a.id, degree, root, side FROM {remote.nodes} a JOIN {coloured} b ON b.id = a.id"
             self._table = remote.tables.keep(query)
             remote.tables.drop(coloured)
-        wanted = remote.put(window._keys)
+        wanted = remote.put(keys_of(window))
         source = (
             f"id, degree FROM {remote.nodes}" if one_sided else f"id, degree, root, side FROM {self._table}"
         )
@@ -69,11 +73,11 @@ class Colours:
         degrees[at] = found
         if colours:
             component[at], side[at] = number(colours[:1])[1][0], colours[1]
-        return Chance(window._csr, degrees, side, component, remote.n, remote.m)
+        return Chance(csr_of(window), degrees, side, component, remote.n, remote.m)
 
 
 def described(
-    colours: Colours, groups: Sequence[Group], allowed_sizes: int, method: str, bounds: Sequence[float] = ()
+    colours: Colours, groups: Sequence[IdSet], allowed_sizes: int, method: str, bounds: Sequence[float] = ()
 ) -> list[Community]:
     """`bounds` has an entry for each group under "density", and none under "surprise"."""
     if not groups:

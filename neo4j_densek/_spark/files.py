@@ -7,15 +7,15 @@ from dataclasses import fields, replace
 from typing import Any
 
 from .._errors import InputError
+from .._files import delimiters, headers
+from .._files.layout import Layout
+from .._files.options import Options
 from .._graph.columns import exports
 from .._graph.columns.choice import column_index, end_columns
-from .._graph.files import delimiters, headers
-from .._graph.files.layout import Layout
-from .._graph.files.options import Options
 from .._graph.frames import as_cells
 from .._graph.ids import PLAIN_INTEGER
 from . import frames
-from .remote import Rows
+from .remote import EdgeTable
 from .session import SparkTables
 from .tables import real, rows
 
@@ -33,7 +33,7 @@ def options_of(keys: dict[str, Any]) -> Options:
     return Options(**{field.name: keys.get(field.name) for field in fields(Options)})
 
 
-def read(tables: SparkTables, path: str, options: Options) -> Rows:
+def read(tables: SparkTables, path: str, options: Options) -> EdgeTable:
     """`path` is a file, a folder or a pattern, on any file system that Spark knows."""
     if path == "-":
         raise InputError("The engine 'spark' cannot read stdin. Give --file a path.")
@@ -79,7 +79,7 @@ def _choose(names: list[str], cells: list[list[str]], options: Options) -> tuple
     return [*ends, *weight], export.sides(names, ends, options.bipartite)
 
 
-def _narrowed(tables: SparkTables, found: Rows, sides: Any, options: Options) -> Rows:
+def _narrowed(tables: SparkTables, found: EdgeTable, sides: Any, options: Options) -> EdgeTable:
     """Without the rows below `min_weight`, and with each id under its side if there are two."""
     from pyspark.sql import functions
 
@@ -110,7 +110,7 @@ def _csv(
         raise InputError("It has no rows. Check the path.")
     layout = Layout(options.delimiter or delimiters.find(lines))
     sample = [layout.split(line.replace(layout.written, layout.delimiter)) for line in lines]
-    told = headers.Rows(sample, options)
+    told = headers.FirstRows(sample, options)
     named = headers.is_header(told, 0) if options.header is None else options.header
     names, body = (sample[0], sample[1:]) if named else ([], sample)
     width = max(map(len, sample))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._errors import InputError
-from .remote import Rows
+from .remote import EdgeTable
 from .session import SparkTables
 
 _WHOLE = ("tinyint", "smallint", "int", "bigint")
@@ -25,7 +25,7 @@ def named_columns(frame: Any) -> list[int]:
     return [names.index(name) for name in ("source", "target", "weight") if name in names]
 
 
-def rows_of(tables: SparkTables, frame: Any, chosen: Sequence[int], **keys: Any) -> Rows:
+def rows_of(tables: SparkTables, frame: Any, chosen: Sequence[int], **keys: Any) -> EdgeTable:
     """`chosen` are the positions of source, target and maybe weight. `keys` are fields of `Rows`."""
     names, kinds = zip(*((name, kind.partition("(")[0]) for name, kind in frame.dtypes), strict=True)
     for at in chosen[:2]:
@@ -45,7 +45,7 @@ def rows_of(tables: SparkTables, frame: Any, chosen: Sequence[int], **keys: Any)
     casts = zip(chosen, (ids, ids, "DOUBLE"), ("source", "target", "weight"), strict=False)
     plain = frame.toDF(*(f"c{at}" for at in range(len(names))))  # so no name of the user's is ever parsed
     table = tables.name(plain.selectExpr(*(f"CAST(c{at} AS {kind}) AS {name}" for at, kind, name in casts)))
-    return Rows(table, text, len(chosen) > 2, **keys)
+    return EdgeTable(table, text, len(chosen) > 2, **keys)
 
 
 def _is_text(kind: str) -> bool:

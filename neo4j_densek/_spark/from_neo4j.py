@@ -12,16 +12,14 @@ import pyarrow as pa
 
 from .._database import schema
 from .._database.connection import Connection
-from .._database.cypher import any_of, id_of, quote, visible
 from .._database.login import Login
+from .._database.read import by_ranges
 from .._database.selection import Selection
 from .._errors import InputError
-from .remote import Rows
+from .remote import EdgeTable
 from .session import SparkTables
 from .tables import rows
 
-_RANGES = 4096  # about the most. Relationships are skewed over node ids, so a task takes many small ones.
-_LEAST_RANGE = 1024
 _PER_TASK = 2_000_000  # nodes and relationships
 _LEAST_TASKS = 4
 _COLUMNS = "node long, whole long, text string, targets array<long>, weights array<double>, odd array<long>"
@@ -37,11 +35,11 @@ def login_of(connection: Connection) -> Login:
     return login
 
 
-def read(tables: SparkTables, connection: Connection, wanted: Selection, prefix: str) -> Rows:
+def read(tables: SparkTables, connection: Connection, wanted: Selection, prefix: str) -> EdgeTable:
     """The nodes' table also has `node`, Neo4j's integer id. Without a key that is the `id` too."""
     login = login_of(connection)
     schema.check_names(connection, wanted)
-    ranges = _ranges(connection, wanted)
+    ranges = by_ranges.id_ranges(connection, wanted)
     size = schema.count_nodes(connection, wanted.labels) + schema.count_relationships(connection, wanted)
     tasks = max(1, min(len(ranges), max(_LEAST_TASKS, size // _PER_TASK)))
     bookmarks = list(connection.driver.execute_query_bookmark_manager.get_bookmarks())
@@ -50,7 +48,7 @@ def read(tables: SparkTables, connection: Connection, wanted: Selection, prefix:
         login.auth,
         login.database,
         bookmarks,
-        _statement(wanted),
+        by_ranges.statement(wanted),
         [ranges[i::tasks] for i in range(tasks)],
     )
     frame = tables.spark.range(0, tasks, 1, tasks).mapInArrow(reader, _COLUMNS)
@@ -75,36 +73,8 @@ def read(tables: SparkTables, connection: Connection, wanted: Selection, prefix:
             f"The weight of a relationship from {prefix}{source} to {prefix}{target} is not a number. "
             "Convert it, or leave its type out."
         )
-    return Rows(
+    return EdgeTable(
         table, column == "text", bool(wanted.weight), wanted.default_weight, wanted.aggregation, nodes
-    )
-
-
-def _ranges(connection: Connection, wanted: Selection) -> list[list[int]]:
-    """Ranges that cover the ids in use, which can be sparse."""
-    match, node = f"MATCH (n{any_of(wanted.labels)})", id_of("n")
-    first, last = connection.run(f"{match} RETURN min({node}), max({node})")[0]
-    if first is None:
-        return []
-    blocks = f"WITH {node} / $width AS block, min({node}) AS low, max({node}) AS high"
-    query = f"{match} {blocks} RETURN low, high ORDER BY low"
-    return [
-        list(row) for row in connection.run(query, {"width": max(_LEAST_RANGE, (last - first) // _RANGES)})
-    ]
-
-
-def _statement(wanted: Selection) -> str:
-    """One row for each node.
-
-    collect() would drop a null, so each weight travels in a list of its own. Both columns must be aggregates,
-    or a node without relationships would give no row.
-    """
-    key = f"a.{quote(wanted.key)}" if wanted.key else "null"
-    weights = f"collect([r.{quote(wanted.weight)}])" if wanted.weight else "collect(null)"
-    return (
-        f"UNWIND range($low, $high) AS i MATCH (a{any_of(wanted.labels)}) "
-        f"WHERE {id_of('a')} = i AND {visible('a')} CALL (a) {{ MATCH (a)-[r{any_of(wanted.types)}]->(b) "
-        f"RETURN collect({id_of('b')}) AS targets, {weights} AS weights }} RETURN i, {key}, targets, weights"
     )
 
 

@@ -7,7 +7,7 @@ multiple of its own degree. So hubs cost nothing, and the paths number at most 2
 import math
 from typing import NamedTuple
 
-from .remote import Remote
+from .remote import RemoteGraph
 from .tables import arcs, real
 
 _STEPS_PER_LINK, _FREE_STEPS, _MOST_STEPS = 12, 128, 2**14  # the two-step paths that a node may follow
@@ -26,7 +26,7 @@ class Mates(NamedTuple):
     pairs: str
 
 
-def find(remote: Remote) -> Mates:
+def find(remote: RemoteGraph) -> Mates:
     remote.show("Comparing neighbourhoods")
     tables, busy = remote.tables, f"(SELECT id, degree FROM {remote.nodes} WHERE degree > 1)"
     steps = tables.keep(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.jit import Array
-from .remote import Remote
+from .remote import RemoteGraph
 from .tables import among, columns, degrees, jitter, real, rows
 
 # Of the edges' ends, the share that a round removes at least. It takes as large a share of the edges with
@@ -44,7 +44,7 @@ class Peeled(NamedTuple):
     stages: list[Stage]
 
 
-def peel(remote: Remote, edges: str) -> Peeled:
+def peel(remote: RemoteGraph, edges: str) -> Peeled:
     """Peel until a stage fits. It takes at most log(m / limit) / log(4/3) rounds."""
     tables, ranked, held = remote.tables, [], []
     stages: list[Stage] = []
@@ -74,7 +74,7 @@ def peel(remote: Remote, edges: str) -> Peeled:
     return Peeled(ranking, stages)
 
 
-def charges(remote: Remote, edges: str, ranking: str, cut: float, count: int) -> Array:
+def charges(remote: RemoteGraph, edges: str, ranking: str, cut: float, count: int) -> Array:
     """The `count` largest charges, largest first, if the nodes with a key above `cut` remain."""
     turns = f"(SELECT id, CASE WHEN k > {real(cut)} THEN 1e9 ELSE stage END AS turn FROM {ranking})"
     removed = remote.tables.keep(

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from .peeling import SLACK
-from .remote import Remote
+from .remote import RemoteGraph
 from .tables import among, degrees, real, rows
 
 _NARROW = 1.01  # with fractional weights, floors this close are not worth telling apart
@@ -25,18 +25,18 @@ class Pruned(NamedTuple):
     rounds: int
 
 
-def _bar(remote: Remote, floor: float) -> float:
+def _bar(remote: RemoteGraph, floor: float) -> float:
     """The least strength that stays: a whole number if strengths are, and safe from rounding."""
     bar = floor * (1 - 3 * SLACK)
     return math.ceil(bar) if remote.integral else bar
 
 
-def is_above(remote: Remote, floor: float, other: float) -> bool:
+def is_above(remote: RemoteGraph, floor: float, other: float) -> bool:
     """Whether the first floor can remove more than the other."""
     return _bar(remote, floor) > _bar(remote, other) * (1 + 4 * SLACK)
 
 
-def between(remote: Remote, low: float, high: float) -> float | None:
+def between(remote: RemoteGraph, low: float, high: float) -> float | None:
     """A floor that differs from both, if there is one."""
     if not remote.integral:
         return (low + high) / 2 if high > low * _NARROW else None
@@ -44,7 +44,7 @@ def between(remote: Remote, low: float, high: float) -> float | None:
     return (low + high) // 2 if high - low > 1 else None
 
 
-def prune(remote: Remote, edges: str, floor: float, largest: int, rounds: int) -> Pruned:
+def prune(remote: RemoteGraph, edges: str, floor: float, largest: int, rounds: int) -> Pruned:
     """Remove the nodes with less strength than `floor` until the rest fits, for at most so many rounds.
 
     The floor rises to the density of the rest, once that is an allowed set of at most `largest` nodes.

@@ -19,7 +19,7 @@ _MERGES = {"sum": "sum(w)", "min": "min(w)", "max": "max(w)", "count": "count(*)
 
 
 @dataclass(frozen=True)
-class Remote:
+class RemoteGraph:
     """The whole graph, and what the driver may hold of it.
 
     Attributes:
@@ -61,7 +61,7 @@ class Remote:
 
 
 @dataclass(frozen=True)
-class Rows:
+class EdgeTable:
     """A table of relationships as they were given: `source`, `target` and, if `weighted`, `weight`.
 
     `nodes` is a table with the `id` of every node. Without it, the nodes are the ends of the rows.
@@ -75,7 +75,7 @@ class Rows:
     nodes: str | None = None
 
 
-def build(tables: Tables, given: Rows, limit: int, watcher: Watcher = UNWATCHED) -> Remote:
+def build(tables: Tables, given: EdgeTable, limit: int, watcher: Watcher = UNWATCHED) -> RemoteGraph:
     """Drop loops and direction, and merge parallel rows. The rows are read once, unless one is at fault."""
     check_aggregation(given.aggregation, given.weighted)
     checked_weights([], given.default_weight, str, "")
@@ -103,7 +103,7 @@ def build(tables: Tables, given: Rows, limit: int, watcher: Watcher = UNWATCHED)
     ends += f" UNION ALL SELECT id, 0 FROM {given.nodes}" if given.nodes else ""
     nodes = tables.keep(f"SELECT id, sum(links) AS degree FROM ({ends}) GROUP BY id")
     ((n,),) = rows(tables, f"SELECT count(*) FROM {nodes}")
-    return Remote(
+    return RemoteGraph(
         tables,
         f"(SELECT u, v, w FROM {pairs} WHERE u < v)",
         nodes,

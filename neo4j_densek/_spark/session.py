@@ -1,6 +1,5 @@
 """Finding or starting a Spark session, and keeping tables in it. Classic and Connect sessions work alike."""
 
-import logging
 import os
 import re
 import shutil
@@ -16,10 +15,10 @@ import pyarrow as pa
 
 from .._budget import cores
 from .._errors import DensekError, InputError, ResourceError
+from .._notices import log
 from .settings import MASTER, SCRATCH
 
 T = TypeVar("T")
-log = logging.getLogger("neo4j_densek")
 _RESTARTS = 3  # after lost checkpoints; each repeats the whole job
 _LOOPBACK = "127.0.0.1"
 _SUBMITTED = "PYSPARK_GATEWAY_PORT"  # set by spark-submit

@@ -11,14 +11,14 @@ import numpy as np
 import pyarrow as pa
 
 from .._graph.ids import number
-from .._kernels.figures import LEFT, ONE_SIDED
-from .remote import Remote
+from .._kernels.surprise.figures import LEFT, ONE_SIDED
+from .remote import RemoteGraph
 from .tables import columns, rows
 
 _MEASURE_EVERY = 2  # rounds; see `Tables.keep`
 
 
-def colour(remote: Remote, edges: str, wanted: str) -> str:
+def colour(remote: RemoteGraph, edges: str, wanted: str) -> str:
     """A table with each `id` of the table `wanted`, the `root` that names its component, and its `side`.
 
     Sides are those of `_kernels.figures`.
@@ -46,7 +46,7 @@ def colour(remote: Remote, edges: str, wanted: str) -> str:
     return coloured
 
 
-def _contract(remote: Remote, links: str, places: str, turn: int) -> tuple[str, str]:
+def _contract(remote: RemoteGraph, links: str, places: str, turn: int) -> tuple[str, str]:
     tables, measure = remote.tables, turn % _MEASURE_EVERY == 0
     choices = (
         f"SELECT u AS id, v AS root, odd FROM {links} UNION ALL SELECT v, u, odd FROM {links} "
@@ -72,7 +72,7 @@ def _contract(remote: Remote, links: str, places: str, turn: int) -> tuple[str, 
     return links, places
 
 
-def _finish(remote: Remote, links: str) -> str:
+def _finish(remote: RemoteGraph, links: str) -> str:
     """Colour the nodes that still have a neighbour. Each has two copies, which meet if a cycle is odd."""
     from scipy.sparse import coo_array, csgraph
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from .._graph import edges as simple
 from .._graph.csr import as_nodes, look_up
-from .._graph.graph import Graph
+from .._graph.graph import Graph, csr_of, keys_of
 from .._graph.ids import number
 from .._kernels.jit import Array
-from .remote import Remote
+from .remote import RemoteGraph
 from .tables import columns, real, rows
 
 EVERYTHING = -1e300  # a cut below every key
@@ -31,7 +31,7 @@ class Window(NamedTuple):
     cut: float
 
 
-def collect(remote: Remote, edges: str, about: int, lone: Array = _NONE) -> Graph:
+def collect(remote: RemoteGraph, edges: str, about: int, lone: Array = _NONE) -> Graph:
     """The graph of a table of `about` edges. `lone` are ids that count without an edge."""
     ways = 1 + about // _SLICE
     conditions = (
@@ -44,7 +44,7 @@ def collect(remote: Remote, edges: str, about: int, lone: Array = _NONE) -> Grap
     return Graph(simple.build(len(keys), sources, targets, weights if remote.weighted else None, None), keys)
 
 
-def best_ranked(remote: Remote, edges: str, ranking: str, least_nodes: int = 0) -> Window:
+def best_ranked(remote: RemoteGraph, edges: str, ranking: str, least_nodes: int = 0) -> Window:
     """The window on as many of the highest nodes as fit. `ranking` is a table of `id` and `k`, the key.
 
     Keys should lie within a few hundred of 0. Nodes with equal keys come together or not at all. A node with
@@ -66,7 +66,7 @@ def best_ranked(remote: Remote, edges: str, ranking: str, least_nodes: int = 0) 
     return Window(graph, cut)
 
 
-def _cut(remote: Remote, keyed: str) -> tuple[float, int]:
+def _cut(remote: RemoteGraph, keyed: str) -> tuple[float, int]:
     """A key above which the edges fit, and their number. Each histogram refines one bucket of the last."""
     used, scale, within, cut = 0, _FIRST_SCALE, "", math.inf
     for _ in range(_REFINEMENTS):
@@ -85,11 +85,11 @@ def _cut(remote: Remote, keyed: str) -> tuple[float, int]:
 
 
 def without(graph: Graph, ids: Array) -> Graph:
-    rest = graph._csr.complement(numbers_of(graph, ids)[0])
-    return Graph(graph._csr.induced(rest), graph._keys[rest])
+    rest = csr_of(graph).complement(numbers_of(graph, ids)[0])
+    return Graph(csr_of(graph).induced(rest), keys_of(graph)[rest])
 
 
 def numbers_of(graph: Graph, ids: Array) -> tuple[Array, Array]:
     """The node numbers of the ids that are in a window's graph, and a mask of those ids."""
-    at = look_up(graph._keys, ids)
+    at = look_up(keys_of(graph), ids)
     return as_nodes(at[at >= 0]), at >= 0

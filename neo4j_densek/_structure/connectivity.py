@@ -4,8 +4,9 @@ import numpy as np
 
 from .._errors import InfeasibleError, InputError
 from .._graph.csr import Csr, as_nodes, mask_of
-from .._kernels import grow, sparse
+from .._kernels.graph import sparse
 from .._kernels.jit import Array
+from .._kernels.structure import grow
 from .problem import Problem
 
 NEVER = np.zeros(1, np.uint8)  # the stop flag for steps without which there is no answer at all

@@ -3,8 +3,9 @@
 import numpy as np
 
 from .._graph.csr import as_nodes, mask_of
-from .._kernels import flow, peel, sparse
+from .._kernels.graph import sparse
 from .._kernels.jit import Array
+from .._kernels.structure import flow, peel
 from .peeling import Peeling
 
 _MARGIN = 0.98  # a first floor this far below the estimate seldom needs a second

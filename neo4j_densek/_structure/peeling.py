@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from .._graph.csr import NO_NODES, Csr, as_nodes
-from .._kernels import peel, sparse
+from .._kernels.graph import sparse
 from .._kernels.jit import Array
+from .._kernels.structure import peel
 
 _STRICT = 50_000  # nodes
 

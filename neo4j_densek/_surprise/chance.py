@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._graph.csr import Csr, as_nodes
-from .._kernels import figures
+from .._graph.sets import Sets
 from .._kernels.jit import Array
-from .sets import Sets
+from .._kernels.surprise import figures
 
 
 class Figures(NamedTuple):

@@ -10,10 +10,10 @@ import math
 import numpy as np
 
 from .._graph.csr import as_nodes, mask_of
-from .._kernels import claims, mates
+from .._graph.sets import Sets
 from .._kernels.jit import Array
+from .._kernels.surprise import claims, mates
 from .grower import Grower
-from .sets import Sets
 
 _PASSES = 2  # a member of a new group has another turn, on the links that it has left
 _WAVES = 32  # with fewer, more seeds of one wave lead to the same group
@@ -28,7 +28,7 @@ _BUSY_WAVES, _BUSY_WAVE = 4, 8
 
 def discover(grower: Grower, nodes: Array, known: Sets, seed: int) -> Sets:
     """The significant groups that `nodes` seed beyond the `known` ones, or as many as there is time for."""
-    csr, budget, spent = grower.chance.csr, grower.budget, grower.ground.spent
+    csr, budget, spent = grower.chance.csr, grower.budget, grower.graph.spent
     grower = grower.with_rules(low=min(grower.rules.low, _SMALLEST_SEED))
     rng, inside = np.random.default_rng(seed), np.zeros(csr.n, np.int8)
     waiting, barren = mask_of(nodes, csr.n) & (csr.degrees > 1), np.zeros(csr.n, np.bool_)
@@ -63,11 +63,9 @@ def discover(grower: Grower, nodes: Array, known: Sets, seed: int) -> Sets:
 
 
 def seeds(grower: Grower, nodes: Array, least: float) -> Sets:
-    ground, m = grower.ground, grower.rules.m
+    graph, m = grower.graph, grower.rules.m
     return Sets(
-        *mates.seeds(
-            ground.g, ground.degrees, ground.spent, ground.taken, nodes, m, least, grower.budget.stop
-        )
+        *mates.seeds(graph.g, graph.degrees, graph.spent, graph.taken, nodes, m, least, grower.budget.stop)
     )
 
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._graph.csr import mask_of
-from .._kernels import claims
+from .._graph.sets import Sets
 from .._kernels.jit import Array
+from .._kernels.surprise import claims
 from .grower import Grower, Rated
-from .sets import Sets
 from .settle import in_order
 
 _CLEAR_GAIN = 0.5  # in worth, to change a steady group. Links far away shift it by far less.
@@ -16,7 +16,7 @@ _CLEAR_GAIN = 0.5  # in worth, to change a steady group. Links far away shift it
 
 def carried_over(grower: Grower, groups: Sequence[Array], steady_nodes: Array) -> tuple[Rated, Rated]:
     """The steady groups, and the others. Each is finished without taking from another."""
-    earlier, taken = Sets.of(groups), grower.ground.taken
+    earlier, taken = Sets.of(groups), grower.graph.taken
     steady = earlier.count(mask_of(steady_nodes, len(taken))[earlier.members]) > 0
     taken[earlier.members] = True
     finished = grower.with_rules(gain=_CLEAR_GAIN).finish(earlier[steady]), grower.finish(earlier[~steady])

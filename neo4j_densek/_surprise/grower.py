@@ -11,12 +11,12 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from .._budget import Budget
-from .._kernels import rings
-from .._kernels.group import Ground
+from .._graph.sets import Sets
 from .._kernels.jit import Array
-from .._kernels.worth import Rules
+from .._kernels.surprise import rings
+from .._kernels.surprise.group import SearchGraph
+from .._kernels.surprise.scoring import GrowthRules
 from .chance import Chance
-from .sets import Sets
 
 T = TypeVar("T")
 _LEAST_TASK = 20_000  # links; less is done sooner than it is handed to a thread
@@ -25,7 +25,7 @@ _NEIGHBOURS_PER_MEMBER = 128  # room in a group's hash table, which should stay 
 
 
 class Rated(NamedTuple):
-    """Groups, each with its worth (see `_kernels.worth`) and its suspicion."""
+    """Groups, each with its worth (see `_kernels.surprise.scoring`) and its suspicion."""
 
     sets: Sets
     worth: Array
@@ -54,8 +54,8 @@ def suspicion(sizes: Array, links: Array, closure: Array, surprise: Array) -> Ar
 @dataclass(frozen=True)
 class Grower:
     chance: Chance
-    ground: Ground
-    rules: Rules
+    graph: SearchGraph
+    rules: GrowthRules
     budget: Budget
     pool: Executor
 
@@ -66,9 +66,11 @@ class Grower:
         choices = np.cumsum(np.log(np.maximum(chance.n + 1 - sizes, 1) / sizes))
         around = min(csr.n, _NEIGHBOURS_PER_MEMBER * max(high, 100))
         bits = 1 + math.ceil(math.log2(max(around, high) + 2))
-        rules = Rules(low, high, max(1, chance.m), np.append(0, choices) + bar, 0, rings.EXPLORE, bits)
+        rules = GrowthRules(low, high, max(1, chance.m), np.append(0, choices) + bar, 0, rings.EXPLORE, bits)
         spent, taken = np.zeros(len(csr.indices), np.bool_), np.zeros(csr.n, np.bool_)
-        return cls(chance, Ground(csr.arrays, chance.degrees, chance.side, spent, taken), rules, budget, pool)
+        return cls(
+            chance, SearchGraph(csr.arrays, chance.degrees, chance.side, spent, taken), rules, budget, pool
+        )
 
     @property
     def bar(self) -> float:
@@ -87,7 +89,7 @@ class Grower:
     def develop(self, starts: Sets) -> Rated:
         """On this thread, the group that each start leads to. It may be empty, or in parts."""
         sizes, members, figures = rings.develop(
-            self.ground, self.rules, starts.starts, starts.members, self.budget.stop
+            self.graph, self.rules, starts.starts, starts.members, self.budget.stop
         )
         worth, above_bar, links, closure = figures[sizes > 0].T
         sizes = sizes[sizes > 0]

@@ -1,6 +1,5 @@
 """Every significant group that can be found: disjoint, connected, and the most suspicious first."""
 
-import logging
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -10,16 +9,16 @@ import numpy as np
 from .._budget import Budget
 from .._errors import InfeasibleError
 from .._graph.csr import NO_NODES
+from .._graph.sets import Sets
 from .._kernels.jit import Array
+from .._notices import log
 from . import suspect
 from .chance import Chance, Figures
 from .discover import discover
 from .earlier import carried_over, unsplit
 from .grower import Grower, Rated
-from .sets import Sets
 from .settle import EARLIER, STEADY, in_order, settle
 
-log = logging.getLogger("neo4j_densek")
 SMALLEST, LARGEST = 4, 100  # the default sizes
 MAX_P_VALUE = 0.01
 _SWEEPS = 8  # each searches again where the one before left nodes over; few graphs need a third
@@ -94,10 +93,10 @@ def _find(chance: Chance, question: Question, sizes: range, first: Array, budget
             standing = np.repeat([STEADY, EARLIER, 1.0], [len(kind.sets) for kind in kinds])
             if sweep == 0 and len(first):
                 first = suspect.group_around(grower, question.include, first, candidates)
-                grower.ground.taken[first] = True
+                grower.graph.taken[first] = True
             found.append(settle(grower, candidates, standing))
             nodes = np.concatenate([seen.members, candidates.sets.members])
-            nodes, steady, changed = nodes[~grower.ground.taken[nodes]], Rated.joined([]), Rated.joined([])
+            nodes, steady, changed = nodes[~grower.graph.taken[nodes]], Rated.joined([]), Rated.joined([])
             if budget.expired or not (len(nodes) and len(found[-1].sets)):
                 break
     if (cut_short or budget.expired) and budget.left > -math.inf:

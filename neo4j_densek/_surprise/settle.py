@@ -3,10 +3,10 @@
 import numpy as np
 
 from .._graph.csr import mask_of
-from .._kernels import claims
+from .._graph.sets import Sets
 from .._kernels.jit import Array
+from .._kernels.surprise import claims
 from .grower import Grower, Rated
-from .sets import Sets
 
 _SPARED = 0.25  # the most of a group's members that it can lose and still be that group
 # The standing of a previous run's groups. Their old rivals are found again in every run, each time a little
@@ -22,7 +22,7 @@ def settle(grower: Grower, waiting: Rated, standing: Array) -> Rated:
     not all, holds them while it is finished again with those and with nodes that nobody has. Once the time
     is up, it is dropped instead.
     """
-    taken = grower.ground.taken
+    taken = grower.graph.taken
     settled: list[Rated] = []
     while len(waiting.sets):
         grower.budget.progress(f"Choosing among {len(waiting.sets):,} candidates")
@@ -45,8 +45,8 @@ def _spared(grower: Grower, sets: Sets) -> Array:
 
     Such a member has more links in the later set, and the earlier one stays significant without it.
     """
-    members, owners, n = sets.members, sets.owners, len(grower.ground.taken)
-    got = claims.take(sets.starts, members, np.zeros(len(members), np.bool_), grower.ground.taken.copy())
+    members, owners, n = sets.members, sets.owners, len(grower.graph.taken)
+    got = claims.take(sets.starts, members, np.zeros(len(members), np.bool_), grower.graph.taken.copy())
     links = grower.chance.measure(sets).member_links
     holder, held_links = np.full(n, len(sets), np.int32), np.zeros(n, np.int32)
     holder[members[got]], held_links[members[got]] = owners[got], links[got]

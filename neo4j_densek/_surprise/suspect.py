@@ -4,12 +4,12 @@ import numpy as np
 
 from .._errors import InfeasibleError
 from .._graph.csr import Csr, as_nodes, largest, mask_of
-from .._kernels import rings
+from .._graph.sets import Sets
 from .._kernels.jit import Array
+from .._kernels.surprise import rings
 from .._structure import connectivity
 from .discover import seeds
 from .grower import Grower, Rated
-from .sets import Sets
 from .settle import in_order
 
 _NEIGHBOURS = 16  # of the suspects, each of which gives a start

@@ -1,15 +1,14 @@
 """The queue's housekeeping, which every worker does: expired leases, new jobs and due ticks."""
 
-import logging
 import time
 from datetime import datetime
 
 from .._database.queue import Queue, why_waiting
+from .._notices import log
 from .._text import suggest
 from . import metrics
 from .schedule import Entry
 
-log = logging.getLogger("neo4j_densek")
 _STRANDED_EVERY = 5.0  # seconds; finding them reads every job node
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from cronsim import CronSimError
 
 from .._errors import InputError
-from .._jobs.job import Job, check_known
+from .._jobs.job import Job, check_known, check_method
 from .._text import read_text, suggest
 from .cron import Cron
 
@@ -104,7 +104,7 @@ def _entry(table: dict[str, Any]) -> Entry:
     if zone not in zoneinfo.available_timezones():
         raise InputError(f"There is no timezone {zone!r}. {suggest(zone, zoneinfo.available_timezones())}")
     job, place = Job(**table), zoneinfo.ZoneInfo(zone)
-    job._request()
+    check_method(job)
     try:
         entry = Entry(job, None if cron is None else Cron(str(cron), place), place)
         if cron is not None and entry.next_tick(datetime.now(UTC)) is None:

@@ -13,24 +13,24 @@ from functools import partial
 from typing import Any
 
 from .. import _notices
-from .._database import ledger
+from .._database import community_nodes
 from .._database.queue import BOOKKEEPING, FORMAT_VERSION, Claim, Queue
 from .._errors import CancelledError, DatabaseError, DensekError, InputError, UnavailableError
-from .._jobs import runner
 from .._jobs.compute import Watcher
-from .._jobs.job import Job, in_cypher_terms
+from .._jobs.job import Job, from_cypher, in_cypher_terms, outputs
 from .._jobs.result import Result
-from .._jobs.tracking import Attempt
+from .._notices import log
+from .._run import runner
+from .._tracking.tracking import Attempt
 from . import metrics
 from .keeper import Keeper
 from .schedule import Entry
 
-log = logging.getLogger("neo4j_densek")
 SUMMARISED = 1000  # communities on a job node, some 400 kB: every lock and listing of the node carries them
 
 
 @dataclass(frozen=True)
-class Rules:
+class WorkerSettings:
     allowed: tuple[str, ...] = ("densek*",)  # the properties that a job node may write
     lease: float = 30.0
     max_attempts: int = 5
@@ -38,7 +38,7 @@ class Rules:
     schedule: dict[str, Entry] = field(default_factory=dict)
 
 
-def job_of(properties: dict[str, Any], rules: Rules) -> Job:
+def job_of(properties: dict[str, Any], rules: WorkerSettings) -> Job:
     """The job that a node describes. It runs with the worker's rights, so it is not trusted."""
     if properties.get("formatVersion", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(
@@ -58,7 +58,7 @@ def job_of(properties: dict[str, Any], rules: Rules) -> Job:
                 f"and takes no {min(config, default='other value')}."
             )
         return rules.schedule[properties["schedule"]].job
-    job = Job._from_cypher(config)
+    job = from_cypher(config)
     for key in ("write_property", "density_property", "score_property"):
         name = getattr(job, key)
         if name and not any(fnmatchcase(name, pattern) for pattern in rules.allowed):
@@ -70,7 +70,7 @@ def job_of(properties: dict[str, Any], rules: Rules) -> Job:
 
 
 class Worker:
-    def __init__(self, queue: Queue, rules: Rules, stopping: threading.Event) -> None:
+    def __init__(self, queue: Queue, rules: WorkerSettings, stopping: threading.Event) -> None:
         self._queue, self._rules, self._stopping = queue, rules, stopping
         self._name = f"{socket.gethostname()}:{os.getpid()}"
         self._prepared = False
@@ -106,8 +106,8 @@ class Worker:
 
     def step(self) -> bool:
         """Run one job, if there is one."""
-        outputs = {name: entry.job._outputs for name, entry in self._rules.schedule.items()}
-        claim = self._queue.claim(self._name, self._rules.lease, outputs)
+        writes = {name: outputs(entry.job) for name, entry in self._rules.schedule.items()}
+        claim = self._queue.claim(self._name, self._rules.lease, writes)
         if claim is None:
             return False
         fields = {"job": claim.properties["id"], "attempt": claim.properties["attempts"]}
@@ -124,7 +124,7 @@ class Worker:
             finished.set()
         metrics.JOBS.labels(status if status in ("DONE", "FAILED", "CANCELLED", "QUEUED") else "LOST").inc()
         if status == "DONE" and "statusCounts" in json.loads(changes.get("summary", "{}")):
-            ledger.close(self._queue.connection, claim.token)
+            community_nodes.close(self._queue.connection, claim.token)
         if status == "DONE" and "schedule" in claim.properties:
             metrics.LAST_DONE.labels(claim.properties["schedule"]).set_to_current_time()
         details = {key: value for key, value in changes.items() if key in ("error", "nodePropertiesWritten")}

@@ -9,15 +9,15 @@ from pathlib import Path
 
 import pytest
 
-from neo4j_densek._jobs import warm
 from neo4j_densek._kernels.cache import keys, signatures
 from neo4j_densek._kernels.cache.keys import Processor
+from neo4j_densek._run import warm
 
-CURE = "Reach it in _jobs/warm.py, then run `python -m neo4j_densek._jobs.warm`."
+CURE = "Reach it in _run/warm.py, then run `python -m neo4j_densek._run.warm`."
 
 
 def test_the_list_is_what_the_warm_up_calls():
-    assert signatures.listed() == warm.reached_signatures(), "Run `python -m neo4j_densek._jobs.warm`."
+    assert signatures.listed() == warm.reached_signatures(), "Run `python -m neo4j_densek._run.warm`."
 
 
 def test_every_kernel_is_listed_or_called_by_one_that_is():

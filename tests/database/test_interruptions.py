@@ -12,10 +12,10 @@ from neo4j.auth_management import AuthManagers, ExpiringAuth
 from support import COMMAND, blocked, eventually, labelled, snapshot, two_rings
 
 import neo4j_densek as dk
-from neo4j_densek._database import held
+from benchmarks.proxy import COMMIT, Proxy
+from neo4j_densek._database.held_transaction import PROBE
 from neo4j_densek._database.queue import Queue
-from neo4j_densek._local.proxy import COMMIT, Proxy
-from neo4j_densek._workers.worker import Rules, Worker
+from neo4j_densek._workers.worker import Worker, WorkerSettings
 
 RING = dict.fromkeys("abcde", 0)
 SET = b"SET n.`densekCommunity`"
@@ -97,7 +97,7 @@ def test_a_retryable_refusal_does_not_fail_a_queued_job(server, proxy, cypher, c
     manager = AuthManagers.bearer(lambda: ExpiringAuth(neo4j.basic_auth(*server.auth)))
     cypher("CREATE (:DensekJob {status: 'QUEUED'})")
     with dk.connect(proxy.uri, manager) as db:
-        Worker(Queue(db._connection), Rules(), threading.Event()).step()
+        Worker(Queue(db._connection), WorkerSettings(), threading.Event()).step()
     assert hit and cypher("MATCH (j:DensekJob) RETURN j.status, j.error") == [("DONE", None)]
     assert labelled(cypher) == RING
 
@@ -127,7 +127,7 @@ def test_ctrl_c_stops_a_write_that_waits_on_a_lock(server, cypher, hold, flags):
 
 def test_the_guard_is_checked_by_one_seek(driver):
     """Counting nodes is free for an administrator, but scans them all under a restricted role."""
-    plan = driver.execute_query(f"EXPLAIN {held.PROBE}").summary.plan
+    plan = driver.execute_query(f"EXPLAIN {PROBE}").summary.plan
     while plan.get("children"):
         [plan] = plan["children"]
     assert plan["operatorType"].startswith("NodeByIdSeek")

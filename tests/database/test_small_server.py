@@ -7,8 +7,9 @@ import pytest
 from support import same_graph
 
 import neo4j_densek as dk
-from neo4j_densek._database import by_labels, connection, room, shares
-from neo4j_densek._database.source import Source
+from neo4j_densek._database import connection
+from neo4j_densek._database.read import by_labels, server_memory, shares
+from neo4j_densek._database.read.row_stream import RowStream
 from neo4j_densek._local.server import LocalNeo4j
 
 N = 60_000
@@ -52,8 +53,8 @@ def test_a_query_is_fetched_in_shares(server, shortages):
 
 def test_the_limit_and_the_heap_are_known(server):
     with dk.connect(server.uri, server.auth) as db:
-        assert 2 * 2**20 < room.in_transaction(db._connection, write=False) < 4 * 2**20
-        assert 2**28 <= room.in_heap(db._connection, write=False) < 0.7 * 2**30
+        assert 2 * 2**20 < server_memory.in_transaction(db._connection, write=False) < 4 * 2**20
+        assert 2**28 <= server_memory.in_heap(db._connection, write=False) < 0.7 * 2**30
 
 
 def test_a_pair_with_more_rows_than_fit_comes_row_by_row(server, shortages):
@@ -70,7 +71,7 @@ def test_a_run_that_times_out_on_its_way_out_is_split(server, caplog, monkeypatc
     monkeypatch.setattr(shares, "MOST_ROWS", 1000)  # so that there are many slices
     delays = [2.5]
     with dk.connect(server.uri, server.auth) as db:
-        source = Source(db._connection, "It", "UNWIND range(1, 900) AS s WITH s, 0 AS t", {}, timeout=2)
+        source = RowStream(db._connection, "It", "UNWIND range(1, 900) AS s WITH s, 0 AS t", {}, timeout=2)
         parts = list(shares.read(source, progress=lambda *_: delays and time.sleep(delays.pop())))
     assert sorted(s for part in parts for s in part.sources) == list(range(1, 901))
     assert "in 2 shares" in caplog.text

@@ -9,12 +9,15 @@ from support import TOKEN, Serve
 
 import neo4j_densek as dk
 from neo4j_densek import _notices
-from neo4j_densek._database import ledger, projection, turn, writeback
-from neo4j_densek._database.guard import Guard
-from neo4j_densek._jobs import runner
+from neo4j_densek._database import community_nodes
+from neo4j_densek._database.id_guard import IdGuard
+from neo4j_densek._database.read import projection
+from neo4j_densek._database.write import locks, writeback
 from neo4j_densek._jobs.compute import Watcher
+from neo4j_densek._jobs.job import selection
 from neo4j_densek._local import plugin
 from neo4j_densek._local.server import LTS, LocalNeo4j, chosen_version, free_port
+from neo4j_densek._run import runner
 
 N, STALE = 400_000, 100_000
 LIMITS = {
@@ -130,13 +133,13 @@ def test_steps_show_only_whole_communities_and_a_rerun_completes_them(db):
     ages = []
 
     def write(fence):
-        with Guard(db._connection, write=True) as guard:
-            wanted = runner.selection(dk.Job(node_key="no"))  # so that node numbers are the values of `no`
+        with IdGuard(db._connection, write=True) as guard:
+            wanted = selection(dk.Job(node_key="no"))  # so that node numbers are the values of `no`
             writer = writeback.Writer(guard, projection.project(db._connection, guard, wanted, id, id), fence)
             members = writeback.Members.of(
                 [np.array(list(one)) for one in new.values()], list(new), [2.0] * 1000
             )
-            turn.in_turn(db._connection, NAMES, lambda held: writer.members(held, NAMES, members))
+            locks.with_write_lock(db._connection, NAMES, lambda held: writer.members(held, NAMES, members))
 
     def look(_transaction):
         seen = state(db)
@@ -186,7 +189,7 @@ def test_more_communities_are_listed_than_a_transaction_can_hold(db):
     made = f"CREATE (:DensekCommunity {{communityId: i, rank: i, {known}}})"
     run(db, f"UNWIND range(59999, 0, -1) AS i CALL (i) {{ {made} }} IN TRANSACTIONS OF 2000 ROWS")
     try:
-        listed = ledger.find(db._connection, None, None, 50_000)
+        listed = community_nodes.find(db._connection, None, None, 50_000)
         assert [row["communityId"] for row in listed] == [*range(50_000)] and "members" not in listed[0]
     finally:
         run(db, "MATCH (c:DensekCommunity) CALL (c) { DELETE c } IN TRANSACTIONS OF 2000 ROWS")

@@ -11,13 +11,13 @@ from neo4j_densek._methods.bourgeois import exact, splits
 from neo4j_densek._methods.bourgeois.plan import Plan
 from neo4j_densek._methods.task import Task
 from neo4j_densek._structure.connectivity import NEVER
-from neo4j_densek._structure.study import Study
+from neo4j_densek._structure.peeled_graph import PeeledGraph
 
 EXPONENTIAL = [method.name for method in dk.methods() if "Bourgeois" in method.source]
 
 
 def task_for(graph, k=3):
-    return Task(Study.of(graph_of(graph.edges, graph.nodes)._csr, NEVER), k, k, 0.5, Budget(), None)
+    return Task(PeeledGraph.of(graph_of(graph.edges, graph.nodes)._csr, NEVER), k, k, 0.5, Budget(), None)
 
 
 def smallest(graph, fits):

@@ -7,7 +7,7 @@ from oracle import clique, graph_of, numbers, shape
 
 import neo4j_densek as dk
 from neo4j_densek._budget import Budget
-from neo4j_densek._kernels import pruning
+from neo4j_densek._kernels.methods import pruning
 from neo4j_densek._methods.chen import deletion
 
 METHODS = [method.name for method in dk.methods() if method.name.startswith("chen")]

@@ -11,11 +11,11 @@ from scipy.optimize import linprog
 
 import neo4j_densek as dk
 from neo4j_densek._budget import Budget
-from neo4j_densek._kernels import rounding
+from neo4j_densek._kernels.methods import rounding
 from neo4j_densek._methods import andersen, billionnet
 from neo4j_densek._methods.task import Task
 from neo4j_densek._structure.connectivity import NEVER
-from neo4j_densek._structure.study import Study
+from neo4j_densek._structure.peeled_graph import PeeledGraph
 
 # Peeling removes the leaves of K(2,12) first, and keeps the sparser cliques.
 TRAP = [
@@ -52,7 +52,7 @@ def test_at_most_union_removes_edges_and_unites():
         seen.append(left.m)
         return left.nodes[left.degrees > 0][:3]
 
-    found = andersen.at_most_union(Task(Study.of(csr, NEVER), 9, 9, 1, Budget(), one_triangle))
+    found = andersen.at_most_union(Task(PeeledGraph.of(csr, NEVER), 9, 9, 1, Budget(), one_triangle))
     assert seen == [12, 9]  # two triangles reach half of the bound, 9
     assert set(found) >= set(range(6)) and len(found) == 9
 
@@ -63,7 +63,7 @@ def test_the_lp_optimum_equals_that_of_highs_and_rounds_to_a_clique():
         graph = shape(rng, 25)
         n, edges, k = len(graph), list(graph.edges), int(rng.integers(1, len(graph) + 1))
         csr = graph_of(edges, graph.nodes)._csr
-        x, unit = billionnet.lp_optimum(Study.of(csr, NEVER).layers, k, NEVER)
+        x, unit = billionnet.lp_optimum(PeeledGraph.of(csr, NEVER).layers, k, NEVER)
         below = np.zeros((2 * len(edges) + 1, n + len(edges)))
         for i, ends in enumerate(edges):
             below[[2 * i, 2 * i + 1], ends], below[2 * i : 2 * i + 2, n + i] = -1, 1

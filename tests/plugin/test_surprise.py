@@ -49,7 +49,7 @@ def test_a_write_that_finds_nothing_clears_the_labels(cypher):
 def test_a_job_node_lists_only_its_first_communities(db, cypher, rings, monkeypatch):
     monkeypatch.setattr(worker, "SUMMARISED", 1)
     cypher("CREATE (:DensekJob {status: 'QUEUED', objective: 'surprise'})")
-    worker.Worker(Queue(db._connection), worker.Rules(), threading.Event()).step()
+    worker.Worker(Queue(db._connection), worker.WorkerSettings(), threading.Event()).step()
     [(count, text)] = cypher("MATCH (j:DensekJob {status: 'DONE'}) RETURN j.communityCount, j.summary")
     summary = json.loads(text)
     assert (count, summary["communitiesOmitted"], labelled(cypher)) == (2, 1, RINGS)

@@ -7,8 +7,8 @@ import pytest
 from support import blocked, eventually, labelled, two_rings
 
 import neo4j_densek as dk
-from neo4j_densek._database import turn
-from neo4j_densek._jobs import runner
+from neo4j_densek._database.write import locks
+from neo4j_densek._run import runner
 
 pytestmark = pytest.mark.usefixtures("live_service")
 WRITE = "CALL densek.write({k: $k, include: [$member], nodeKey: 'name'}) YIELD communityCount RETURN 1"
@@ -30,7 +30,7 @@ def pool():
 @pytest.mark.parametrize("first", ["python", "plugin"])
 def test_the_later_writer_waits_and_replaces_all(db, driver, cypher, pool, caplog, first, second, constraint):
     two_rings(cypher)
-    cypher(turn.CONSTRAINT if constraint else "DROP CONSTRAINT densek_lock IF EXISTS")
+    cypher(locks.CONSTRAINT if constraint else "DROP CONSTRAINT densek_lock IF EXISTS")
     about_to_commit, go = threading.Event(), threading.Event()
 
     def pause(_transaction):
@@ -62,7 +62,7 @@ def test_the_later_writer_waits_and_replaces_all(db, driver, cypher, pool, caplo
 
 def test_writers_of_other_properties_do_not_wait(db, driver, cypher):
     two_rings(cypher)
-    cypher(turn.CONSTRAINT)
+    cypher(locks.CONSTRAINT)
     with driver.session() as session, session.begin_transaction() as transaction:
         transaction.run(WRITE, FIRST).consume()
         db.write(job(**SECOND), write_property="ring", density_property="tightness")
@@ -74,7 +74,7 @@ def test_writers_of_other_properties_do_not_wait(db, driver, cypher):
 
 def test_a_caller_that_holds_a_members_lock_is_let_through(db, cypher, pool, hold, monkeypatch):
     """Python has the turn and waits for the node, while the caller has the node and waits for the turn."""
-    monkeypatch.setattr(turn, "FIRST_LOOK", 0.5)
+    monkeypatch.setattr(locks, "FIRST_LOOK", 0.5)
     two_rings(cypher)
     caller = hold("a")
     writing = pool.submit(db.write, job(**FIRST))

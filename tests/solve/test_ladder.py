@@ -9,13 +9,13 @@ from oracle import Oracle, hard_graph, random_limits
 
 import neo4j_densek as dk
 from neo4j_densek._budget import Budget
-from neo4j_densek._kernels import plex
+from neo4j_densek._kernels.solve import plex
 from neo4j_densek._solve import auto, ladder, starts, swaps
 from neo4j_densek._solve.search import Search
 from neo4j_densek._solve.strong import pool
 from neo4j_densek._structure.connectivity import NEVER
+from neo4j_densek._structure.peeled_graph import PeeledGraph
 from neo4j_densek._structure.problem import Problem
-from neo4j_densek._structure.study import Study
 
 
 def test_a_near_clique_is_found_exactly_when_there_is_one():
@@ -61,13 +61,13 @@ def test_every_rung_is_a_ceiling(work):
     rng, lowered, proved = np.random.default_rng(work), 0, 0
     for _ in range(120):
         oracle = Oracle.random(rng, 13)
-        study, size = Study.of(oracle.graph._csr, NEVER), int(rng.integers(1, oracle.n + 1))
-        search, cheap = Search.relaxed(study, Problem(size, size), Budget()), study.ceilings(size)
+        peeled, size = PeeledGraph.of(oracle.graph._csr, NEVER), int(rng.integers(1, oracle.n + 1))
+        search, cheap = Search.relaxed(peeled, Problem(size, size), Budget()), peeled.ceilings(size)
         ladder.Ladder(search, search.budget).climb(work, 0.0)
         truth = np.array([oracle.weights[oracle.sizes == s].max() for s in range(size + 1)])
-        assert (study.ceilings(size) >= truth * (1 - oracle.tolerance / 100)).all()
+        assert (peeled.ceilings(size) >= truth * (1 - oracle.tolerance / 100)).all()
         proved += search.proved
-        lowered += (study.ceilings(size) < cheap).any()
+        lowered += (peeled.ceilings(size) < cheap).any()
     assert lowered > 10 and (proved > 110 or work < 10**7)
 
 

@@ -12,10 +12,14 @@ from oracle import clique
 
 import neo4j_densek as dk
 from neo4j_densek._jobs.compute import Watcher
-from neo4j_densek._spark import jobs
+from neo4j_densek._run import File, runner
 
 pytestmark = pytest.mark.spark
 EDGES = [*nx.gnm_random_graph(300, 600, 1).edges, *clique(range(14)), *clique(range(20, 31)), (5, 5), (1, 0)]
+
+
+def on_files(path, **options):
+    return runner.read(File(path, options), dk.Job(engine="spark"), "stream")
 
 
 def assert_same(found, local):
@@ -58,7 +62,7 @@ def test_surprise_between_two_sides_from_a_folder_of_parquet(spark, tmp_path):
     pq.write_table(table[:400], tmp_path / "a.parquet")
     pq.write_table(table[400:], tmp_path / "b.parquet")
     shown, job = [], dk.Job(objective="surprise", engine="spark", collect_limit=700)
-    result = jobs.on_files(tmp_path, job, "stream", Watcher(shown.append), bipartite=True)
+    result = runner.read(File(tmp_path, {"bipartite": True}), job, "stream", Watcher(shown.append))
     graph = dk.Graph.from_edges(table, bipartite=True)
     (found,), (local,) = result, dk.communities(graph, objective="surprise")
     assert sorted(found.nodes) == sorted(local.nodes) and found.size == 22
@@ -80,19 +84,19 @@ def test_surprise_between_two_sides_from_a_folder_of_parquet(spark, tmp_path):
 )
 def test_csv_is_read_as_it_is_locally(spark, tmp_path, text, keys):
     (path := tmp_path / "edges.csv").write_bytes(text.encode())
-    result, graph = jobs.on_files(path, dk.Job(), "stream", **keys), dk.read(path, **keys)
+    result, graph = on_files(path, **keys), dk.read(path, **keys)
     assert (result.communities, result.node_count) == (dk.communities(graph), graph.node_count)
 
 
 def test_bad_input_is_refused_by_its_cause(spark, tmp_path):
     (path := tmp_path / "edges.csv").write_text("source,target,weight\n1,2,1\n2,3,much\n")
     with pytest.raises(dk.InputError, match="'2,3,much' has a weight that is not a number"):
-        jobs.on_files(path, dk.Job(), "stream", weight="weight")
+        on_files(path, weight="weight")
     (tmp_path / "more.csv").write_text("target,source,weight\n1,2,1\n")
     with pytest.raises(dk.InputError, match="is a header unlike the first"):
-        jobs.on_files(tmp_path, dk.Job(), "stream")
+        on_files(tmp_path)
     with pytest.raises(dk.InputError, match=r"cannot read the files: .*missing\.csv"):
-        jobs.on_files(tmp_path / "missing.csv", dk.Job(), "stream")
+        on_files(tmp_path / "missing.csv")
     for query, keys, words in [
         ("1 AS source, 2 AS dst", {}, "needs one column 'target'"),
         ("1 AS source, 2.5e0 AS target", {}, "'target' is of type double"),

@@ -12,8 +12,9 @@ from oracle import Oracle, clique, random_limits
 from sql_tables import remote_of
 
 import neo4j_densek as dk
+from neo4j_densek._graph.graph import nodes_of
 from neo4j_densek._jobs import compute
-from neo4j_densek._kernels.figures import ONE_SIDED
+from neo4j_densek._kernels.surprise.figures import ONE_SIDED
 from neo4j_densek._spark import answers, sides
 from neo4j_densek._spark.tables import rows
 
@@ -27,7 +28,7 @@ def case(rng, weights=None):
 
 def assert_whole_figures(graph, found, job):
     """The figures against chance are those that the local engine gives these very nodes."""
-    nodes = graph._find(found.nodes)
+    nodes = nodes_of(graph, found.nodes)
     (local,) = compute._described(graph, job, [compute.Found(nodes, found.weight, found.density)]).communities
     for name in ("edge_count", "expected_edges", "inside_share", "surprise", "connected"):
         assert getattr(found, name) == pytest.approx(getattr(local, name), rel=1e-9, abs=1e-9), name
@@ -184,11 +185,11 @@ def test_without_pyspark_the_error_names_the_extra():
     script = """
 import sys
 import neo4j_densek as dk
-from neo4j_densek._spark import jobs
+from neo4j_densek._run import on_spark, runner, File
 assert "pyspark" not in sys.modules
 sys.modules["pyspark"] = None
 try:
-    jobs.on_files("edges.csv", dk.Job(), "stream")
+    runner.read(File("edges.csv", {}), dk.Job(engine="spark"), "stream")
 except dk.InputError as error:
     print(error)
 """

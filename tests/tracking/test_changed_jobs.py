@@ -7,8 +7,8 @@ from oracle import clique
 from support import load
 
 import neo4j_densek as dk
-from neo4j_densek._jobs import runner
-from neo4j_densek._jobs.tracking import Attempt
+from neo4j_densek._run import runner
+from neo4j_densek._tracking.tracking import Attempt
 
 JOB = {"count": 9, "min_density": 1.2, "track": True, "node_key": "name"}
 SURPRISE = {"objective": "surprise", "track": True, "node_key": "name"}

@@ -6,9 +6,9 @@ import pytest
 from networks import many_groups, plant
 
 import neo4j_densek as dk
+from neo4j_densek._graph.sets import Sets
 from neo4j_densek._jobs import compute
-from neo4j_densek._jobs.lineage import Past, trace
-from neo4j_densek._surprise.sets import Sets
+from neo4j_densek._tracking.lineage import Past, trace
 
 
 def sets(*ranges):

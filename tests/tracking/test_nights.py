@@ -8,10 +8,11 @@ from oracle import clique
 from support import densek, load, snapshot
 
 import neo4j_densek as dk
-from neo4j_densek._database import ledger, writeback
+from neo4j_densek._database import community_nodes
 from neo4j_densek._database.failures import ServerMemoryError
-from neo4j_densek._jobs import runner
-from neo4j_densek._jobs.tracking import Attempt
+from neo4j_densek._database.write import writeback
+from neo4j_densek._run import runner
+from neo4j_densek._tracking.tracking import Attempt
 
 JOB = {"count": 9, "min_density": 1.2, "track": True}
 QUERY = "MATCH (source)-->(target) RETURN source, target"
@@ -221,7 +222,7 @@ def test_the_latest_to_go_is_listed_first(db, cypher, rings):
     for ring in ("abcde", "pqrs"):
         unlink(cypher, ring)
         db.write(**JOB)
-    assert [row["communityId"] for row in ledger.find(db._connection, None, "GONE", 9)] == [1, 0]
+    assert [row["communityId"] for row in community_nodes.find(db._connection, None, "GONE", 9)] == [1, 0]
 
 
 def test_refusals(db, cypher, rings, tmp_path):

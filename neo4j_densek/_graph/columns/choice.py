@@ -1,17 +1,16 @@
 """From what the caller asked for, and what the table shows, to the positions of columns."""
 
-import logging
 import re
 from collections.abc import Sequence
 
 from ..._errors import InputError
+from ..._notices import log
 from ..._text import plural, suggest
 from .candidates import Candidates, Ends, Unclear
 from .ends import tell
 from .pairs import Rank
 from .sample import Column
 
-log = logging.getLogger("neo4j_densek")
 Wanted = str | int | None
 # What may be left out of a name: nothing; the type in weight:int; the variable in r.weight; an id group;
 # Bloom's prefix.

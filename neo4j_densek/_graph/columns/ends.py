@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from . import words as w
 from .candidates import WIDEST, Candidates, Ends, Unclear
-from .intruders import a_pair_further_on, relation_in_the_middle, unnamed_key_in_front
+from .leading_columns import a_pair_further_on, relation_in_the_middle, unnamed_key_in_front
 from .pairs import Rank
 from .sample import MANY_ROWS, Column, holds_amounts, holds_moments
 

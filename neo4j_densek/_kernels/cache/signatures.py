@@ -1,7 +1,7 @@
 """`signatures.txt`: each kernel that Python calls, with the types that it is called with.
 
 With this list, kernels compile in any order, in several processes, and with nothing installed but
-numba. `python -m neo4j_densek._jobs.warm` writes it from what the warm-up calls.
+numba. `python -m neo4j_densek._run.warm` writes it from what the warm-up calls.
 """
 
 import pkgutil
@@ -16,11 +16,11 @@ from .store import KernelCache
 FILE = Path(__file__).parents[1] / "signatures.txt"
 _KERNELS = __name__.rsplit(".", 2)[0]
 _PACKAGE = __name__.partition(".")[0]
-_HEADING = "# Written by `python -m neo4j_densek._jobs.warm`. Run that after changing what a kernel takes.\n"
+_HEADING = "# Written by `python -m neo4j_densek._run.warm`. Run that after changing what a kernel takes.\n"
 
 
 def kernels() -> dict[str, Any]:
-    """Every kernel, by a name such as `peel.hull_slope`."""
+    """Every kernel, by a name such as `structure.peel.hull_slope`."""
     found = {}
     for module in pkgutil.walk_packages([str(FILE.parent)], f"{_KERNELS}."):
         for value in vars(import_module(module.name)).values():

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._errors import InputError, ResourceError
 from ..._graph.csr import NO_NODES, Csr, as_nodes, largest
-from ..._kernels import generic
 from ..._kernels.jit import Array
+from ..._kernels.methods import generic
 from ..task import Task, pad
 
 MOST_STEPS = 1e11  # a few minutes

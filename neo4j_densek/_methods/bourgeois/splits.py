@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from ..._graph.csr import NO_NODES, Csr, as_nodes, largest
-from ..._kernels import sparse, splits
+from ..._kernels.graph import sparse
 from ..._kernels.jit import Array
+from ..._kernels.methods import splits
 from ..task import Task, WrongClassError
 from .plan import afford, log_subsets
 

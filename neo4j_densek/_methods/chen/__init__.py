@@ -30,7 +30,7 @@ def on_components(algorithm: Algorithm, task: Task) -> Array:
     grouped, sizes = task.csr.induced(region), np.bincount(labels)
     ends = np.cumsum(sizes)
     totals = np.add.reduceat(grouped.values(), grouped.indptr[ends - sizes]) / 2
-    ceilings = np.minimum(totals, task.study.ceilings(k)[k])
+    ceilings = np.minimum(totals, task.peeled.ceilings(k)[k])
     best, record = NO_NODES, -1.0
     for i in np.argsort(-ceilings, kind="stable"):
         if ceilings[i] <= record or (len(best) and task.budget.expired):

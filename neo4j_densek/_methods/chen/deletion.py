@@ -4,8 +4,8 @@ import numpy as np
 
 from ..._budget import Budget
 from ..._graph.csr import Csr, as_nodes, largest
-from ..._kernels import pruning
 from ..._kernels.jit import Array
+from ..._kernels.methods import pruning
 from ..._structure.connectivity import expand
 from ..task import heaviest
 

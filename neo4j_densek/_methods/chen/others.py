@@ -6,17 +6,17 @@ import numpy as np
 
 from ..._budget import Budget
 from ..._graph.csr import Csr, largest, mask_of
-from ..._kernels import hubs
 from ..._kernels.jit import Array
+from ..._kernels.methods import hubs
 from ..._structure.connectivity import densest_component, expand
-from ..._structure.study import Study
+from ..._structure.peeled_graph import PeeledGraph
 from ..task import heaviest
 from .deletion import attach, procedure_1
 
 
 def densest(csr: Csr, k: int, budget: Budget) -> Array:
     """Algorithm 2: expand a connected densest subgraph, or cut it down by Procedure 1."""
-    layers = Study.of(csr, budget.stop).layers
+    layers = PeeledGraph.of(csr, budget.stop).layers
     layers.cover(1, budget.stop)
     top = np.sort(layers.order(layers.around(1)[1]))
     return expand(csr, top, k) if len(top) <= k else top[procedure_1(csr.induced(top), k)]

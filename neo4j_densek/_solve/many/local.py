@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 
 from ..._graph.csr import mask_of, positions
-from ..._kernels import tabu
-from ..._kernels.extend import ROW, extend
 from ..._kernels.heap import new_heap
 from ..._kernels.jit import Array
+from ..._kernels.solve import tabu
+from ..._kernels.solve.extend import ROW, extend
 from ..._structure.peeling import best_size
 from ..._structure.problem import Problem
 from .remainder import Remainder

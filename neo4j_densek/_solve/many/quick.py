@@ -15,8 +15,8 @@ from .. import exact, starts
 from ..earlier import Earlier
 from ..result import Found
 from ..search import Search
+from .candidates import Candidate, CandidateQueue
 from .local import Local
-from .pile import Candidate, Pile
 from .remainder import Remainder
 
 LARGEST = 200  # nodes in a community; growth and swaps alone lose too much on larger ones
@@ -49,16 +49,16 @@ class Quick:
     def __init__(self, remainder: Remainder, problem: Problem, earlier: Earlier, budget: Budget) -> None:
         self._remainder, self._problem, self._earlier, self._budget = remainder, problem, earlier, budget
         self._local = Local(remainder, problem, budget.stop)
-        self._pile = Pile(remainder, self._local, budget.stop)
+        self._queue = CandidateQueue(remainder, self._local, budget.stop)
         self._degrees = remainder.csr.degrees
         self._rounds = self._sweep_at = 0
         self._last = self._floor = np.inf
         self._credit, self._branching, self._stale = 0.0, _BRANCH_EFFORT[1], True
         for nodes, density in earlier.each():
             if density is None:
-                self._pile.grow(nodes)
+                self._queue.grow(nodes)
             else:
-                self._pile.add(Candidate(nodes, density, earlier=True))
+                self._queue.add(Candidate(nodes, density, earlier=True))
 
     def note(self, found: Found) -> None:
         """Call this with each community, before the remainder loses it."""
@@ -87,12 +87,12 @@ class Quick:
         return thrifty if thrifty.density >= found.density else found
 
     def _best(self) -> Candidate | None:
-        top, empty = self._pile.best(), 0
+        top, empty = self._queue.best(), 0
         while top is None or top.density < self._floor or self._rounds >= self._sweep_at:
             if empty > _EMPTY_SWEEPS or self._budget.expired:
                 break
             self._sweep(top.density if top else 0.0 if empty == _EMPTY_SWEEPS else self._last / 2**empty)
-            top = self._pile.best()
+            top = self._queue.best()
             empty += top is None
         return top
 
@@ -104,16 +104,16 @@ class Quick:
         if len(nodes) == 0:
             return
         head = remainder.head(nodes, self._floor, stop)
-        head.study.cover(1, stop)
-        if head.study.layers.floor < _WORTH_LAYERS * density and head.study.csr.m <= _LAYERED:
-            head.study.layers.descend(self._floor, stop)
+        head.peeled.cover(1, stop)
+        if head.peeled.layers.floor < _WORTH_LAYERS * density and head.peeled.csr.m <= _LAYERED:
+            head.peeled.layers.descend(self._floor, stop)
         remainder.learn(head)
-        self._pile.sweep(head, self._problem.high, _SPOTS + 2 * self._rounds)
+        self._queue.sweep(head, self._problem.high, _SPOTS + 2 * self._rounds)
 
     def _improved(self, found: Found, effort: float) -> Found:
         """Search around the set, and around each better one."""
         padded, before = self._problem.low > 1, 0.0
-        extra = self._pile.leaders(_LEADERS if padded else 0)
+        extra = self._queue.leaders(_LEADERS if padded else 0)
         while found.bound > found.density > before * (1 + 1e-9):
             before = found.density
             work = _WORK * effort * (1 + _LOOSE * (1 - before / found.bound)) * (_PADDED if padded else 1)
@@ -132,7 +132,7 @@ class Quick:
         self._credit -= self._degrees[nodes].sum() + _OVERHEAD
         head, self._stale = remainder.head(nodes, floor, self._budget.stop), False
         search = Search.relaxed(
-            head.study, replace(problem, high=min(problem.high, len(nodes))), self._budget
+            head.peeled, replace(problem, high=min(problem.high, len(nodes))), self._budget
         )
         search.offer(positions(nodes, found.nodes))
         if not search.over:

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..._graph.csr import as_nodes
 from ..._kernels.jit import Array
+from ..._structure.peeled_graph import PeeledGraph
 from ..._structure.plateau import Plateau
-from ..._structure.study import Study
 from ..result import Found
 from ..search import Search, proved_bound
 
@@ -25,19 +25,19 @@ class Head(NamedTuple):
     """The subgraph on the sorted `nodes`, among which are all that score `floor` or more."""
 
     nodes: Array
-    study: Study
+    peeled: PeeledGraph
     floor: float
 
 
 class Remainder:
     """`level[v]` is at least v's score, or −1 once v is taken. No allowed set is denser than `bound`."""
 
-    def __init__(self, study: Study, low: int, high: int) -> None:
-        self.csr, self.count, self.bound = study.csr, study.csr.n, np.inf
+    def __init__(self, peeled: PeeledGraph, low: int, high: int) -> None:
+        self.csr, self.count, self.bound = peeled.csr, peeled.csr.n, np.inf
         self.level = np.full(self.csr.n, np.inf)
         self._low, self._high = low, high
-        self._whole = Head(self.csr.nodes, study, 0.0)
-        self._plateau = study.plateau = Plateau(high)
+        self._whole = Head(self.csr.nodes, peeled, 0.0)
+        self._plateau = peeled.plateau = Plateau(high)
 
     def remove(self, nodes: Array) -> None:
         self.level[nodes] = -1
@@ -46,10 +46,10 @@ class Remainder:
 
     def whole(self, stop: Array) -> Head:
         """All that is left. O(m), and less than a new peeling if the nodes taken since were at its top."""
-        nodes, study, _ = self._whole
+        nodes, peeled, _ = self._whole
         if len(nodes) > self.count:
             rest = as_nodes(np.flatnonzero(self.level[nodes] >= 0))
-            self._whole = Head(nodes[rest], study.restricted(rest, stop), 0.0)
+            self._whole = Head(nodes[rest], peeled.restricted(rest, stop), 0.0)
         return self._whole
 
     def above(self, floor: float) -> Array:
@@ -57,18 +57,18 @@ class Remainder:
         return as_nodes(np.flatnonzero(self.level >= floor * _NEAR))
 
     def head(self, nodes: Array, floor: float, stop: Array) -> Head:
-        study = Study.of(self.csr.induced(nodes), stop)
-        study.inherit(self._whole.study)
-        return Head(nodes, study, floor if len(nodes) < self.count else 0.0)
+        peeled = PeeledGraph.of(self.csr.induced(nodes), stop)
+        peeled.inherit(self._whole.peeled)
+        return Head(nodes, peeled, floor if len(nodes) < self.count else 0.0)
 
     def learn(self, head: Head, search: Search | None = None) -> None:
         """Take up what is known of a head, and what a search in it that ignores connectivity has proved."""
-        study, floor = head.study, head.floor
-        levels = np.maximum(study.layers.loads() * _SAFE, floor)
+        peeled, floor = head.peeled, head.floor
+        levels = np.maximum(peeled.layers.loads() * _SAFE, floor)
         self.level[head.nodes] = np.minimum(self.level[head.nodes], levels)
         # In a set larger than `top`, each further node adds the floor.
-        top = min(self._high, max(study.csr.n, self._low, _SIZES))
-        sizes, inside = np.arange(top + 1), study.ceilings(min(top, study.csr.n))
+        top = min(self._high, max(peeled.csr.n, self._low, _SIZES))
+        sizes, inside = np.arange(top + 1), peeled.ceilings(min(top, peeled.csr.n))
         if search is not None:  # sizes beyond its range are no denser than one within it
             searched = np.minimum(inside, search.highest * _SAFE * sizes[: len(inside)])
             inside[self._low :] = searched[self._low :]

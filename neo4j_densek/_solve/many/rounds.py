@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._budget import Budget
 from ..._graph.csr import NO_NODES, TOLERANCE, positions
+from ..._structure.peeled_graph import PeeledGraph
 from ..._structure.problem import Problem
-from ..._structure.study import Study
 from ..earlier import Earlier
 from ..result import Found
 from . import quick
@@ -17,17 +17,21 @@ from .remainder import Head, Remainder
 FEW = 5  # communities; so few can each have the full search, which then takes about a second in all
 _FALL = 0.8  # a head for a full search reaches down to this part of the last density
 
-Solve = Callable[[Study, Problem, float], Found]  # the full search, with its share of the time for proofs
+Solve = Callable[
+    [PeeledGraph, Problem, float], Found
+]  # the full search, with its share of the time for proofs
 
 
 class Rounds:
     """The first round is always a full search. In a long list, the others are quick where they can be."""
 
-    def __init__(self, study: Study, problem: Problem, long: bool, solve: Solve, budget: Budget) -> None:
-        self._problem = problem = replace(problem, high=min(problem.high, max(study.csr.n, problem.low)))
+    def __init__(
+        self, peeled: PeeledGraph, problem: Problem, long: bool, solve: Solve, budget: Budget
+    ) -> None:
+        self._problem = problem = replace(problem, high=min(problem.high, max(peeled.csr.n, problem.low)))
         self._long, self._solve, self._budget = long, solve, budget
-        self._remainder = Remainder(study, problem.low, problem.high)
-        self._earlier = Earlier(study.csr, problem)
+        self._remainder = Remainder(peeled, problem.low, problem.high)
+        self._earlier = Earlier(peeled.csr, problem)
         self._quick: quick.Quick | None = None
         self._last: Found | None = None
 
@@ -87,7 +91,7 @@ class Rounds:
         starts = self._earlier.starts(head.nodes) + ((positions(head.nodes, start.nodes),) if start else ())
         slack = 1.0 if remainder.csr.integral else 1 + TOLERANCE  # a proof may be short by that much
         found = self._solve(
-            head.study, replace(problem, earlier=starts, bound=remainder.bound * slack), share
+            head.peeled, replace(problem, earlier=starts, bound=remainder.bound * slack), share
         )
         found = self._earlier.or_better(found._replace(nodes=head.nodes[found.nodes]))
         if start and start.density > found.density:

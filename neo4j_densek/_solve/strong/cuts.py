@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..._graph.csr import as_nodes, largest
-from ..._kernels import admm
 from ..._kernels.jit import Array
+from ..._kernels.solve import admm
 from .certificate import Cuts
 
 NO_CUTS = Cuts(np.empty((0, 3), np.int32), np.empty((0, 3), np.int8), np.empty(0, np.int8), np.empty(0))

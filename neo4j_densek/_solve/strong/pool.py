@@ -38,7 +38,7 @@ class Pool:
     @classmethod
     def above(cls, search: Search, forced: Array, free: Array, level: float, budget: Budget) -> Pool:
         """Those of `free` that lie above `level`, or as many layers of them as memory and time allow."""
-        layers = search.study.layers
+        layers = search.peeled.layers
         loads = layers.loads()[free]
         order = np.argsort(-loads, kind="stable")
         levels = np.append(loads[order], -1.0)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..._graph.csr import largest
-from ..._kernels import admm
 from ..._kernels.jit import Array
+from ..._kernels.solve import admm
 from . import cuts, mirror
 from .certificate import Certified, Model, certify
 from .cone import Cone

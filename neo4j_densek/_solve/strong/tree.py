@@ -11,8 +11,8 @@ import numpy as np
 
 from ..._budget import Budget
 from ..._graph.csr import TOLERANCE, as_nodes, largest
-from ..._kernels.branch import CANDIDATE, CHOSEN, OUT
 from ..._kernels.jit import Array
+from ..._kernels.solve.branch import CANDIDATE, CHOSEN, OUT
 from ..exact import Reduced
 from .certificate import Certified
 from .pool import Pool
@@ -50,7 +50,7 @@ class Tree:
         nodes = np.concatenate([pool.forced, pool.nodes])
         self._inside = replace(reduced, nodes=nodes, forced=np.arange(len(nodes)) < len(pool.forced))
         outside = np.arange(min(pool.others, size - len(pool.forced)) + 1)
-        cheap = self._search.study.ceilings(size)[size - outside] + pool.load * outside
+        cheap = self._search.peeled.ceilings(size)[size - outside] + pool.load * outside
         spare = int(outside[cheap * (1 + TOLERANCE) > reduced.beat].max(initial=0))
         self._root = _Branch(self._search.ceiling(size), np.full(len(pool.nodes), CANDIDATE, np.int8), spare)
         self._open: list[tuple[float, int, _Branch]] = []

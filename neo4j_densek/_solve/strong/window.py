@@ -24,14 +24,14 @@ _ROUND_UP = 1 + 1e-14  # covers the subtraction of the padding
 
 def bound_sizes(search: Search, top: int, gap: float, budget: Budget, spread: Mapper) -> bool:
     """Lower the ceilings of the sizes up to `top`. False if this cannot settle them."""
-    study, low = search.study, search.problem.low
-    level, include = search.density / (1 - _AIM * gap), study.include
+    peeled, low = search.peeled, search.problem.low
+    level, include = search.density / (1 - _AIM * gap), peeled.include
     sizes = np.arange(top + 1)
     # If the pool holds fewer than `least` of a set's nodes, the cheap bounds settle that set.
-    least = int(sizes[(study.ceilings(top) > level * sizes) & (sizes >= len(include))].min(initial=top))
+    least = int(sizes[(peeled.ceilings(top) > level * sizes) & (sizes >= len(include))].min(initial=top))
     if least < low or top == len(include):
         return False
-    study.layers.descend(_DEPTH * level, budget.stop)
+    peeled.layers.descend(_DEPTH * level, budget.stop)
     pool = Pool.above(search, include, search.csr.complement(include), level, budget)
     pool, p = replace(pool, load=max(pool.load, level)), len(pool.nodes)
     if pool.load >= search.bound:  # nodes from outside alone would reach the ceilings

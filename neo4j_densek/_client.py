@@ -1,0 +1,101 @@
+"""`connect`, and the four modes of a job against a database."""
+
+import os
+from typing import Any, Self
+
+import neo4j
+
+from ._database.connection import Connection
+from ._database.login import find_login
+from ._errors import InputError
+from ._graph.graph import Graph
+from ._jobs.job import PROJECTION_KEYS, Job, with_keys
+from ._jobs.result import Estimate, Result
+from ._run import runner
+
+
+class Database:
+    """A Neo4j database, from `connect`. Each method takes a `Job`, job keys, or both: the keys win."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def project(self, job: Job | None = None, **keys: Any) -> Graph:
+        """Copy the selected part into memory. Its ids are element ids, or the values of `node_key`."""
+        checked = _job(job, keys)
+        if unused := sorted(keys.keys() - PROJECTION_KEYS):
+            raise InputError(
+                f"project() only reads the graph, so it has no use for {unused[0]}. Use stream()."
+            )
+        return runner.load(self._connection, checked)[0]
+
+    def stream(self, job: Job | None = None, **keys: Any) -> Result:
+        """Find the communities. Nothing is written."""
+        return runner.read(self._connection, _job(job, keys), "stream")
+
+    def stats(self, job: Job | None = None, **keys: Any) -> Result:
+        """As `stream`, but `to_dict()` leaves out the members."""
+        return runner.read(self._connection, _job(job, keys), "stats")
+
+    def write(self, job: Job | None = None, **keys: Any) -> Result:
+        """Find the communities, label their members, and clear former members."""
+        return runner.write(self._connection, _job(job, keys))
+
+    def estimate(self, job: Job | None = None, **keys: Any) -> Estimate:
+        """Predict the job's size and peak memory without moving the graph."""
+        return runner.estimate(self._connection, _job(job, keys))
+
+    def close(self) -> None:
+        """Close the driver, unless it was the caller's."""
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+
+
+def _job(job: Job | None, keys: dict[str, Any]) -> Job:
+    if job is not None and not isinstance(job, Job):
+        raise InputError(f"Expected a Job, not {type(job).__name__}. Pass job keys as keywords.")
+    return Job(**keys) if job is None else with_keys(job, **keys)
+
+
+def connect(
+    uri: Any = None,
+    auth: Any = None,
+    *,
+    database: str | None = None,
+    env_file: str | os.PathLike[str] | None = None,
+) -> Database:
+    """Connect to Neo4j, and check at once that the address, login and database work.
+
+    Args:
+        uri: a URI, a `neo4j.Driver` or a `GraphDataScience` client. The last two stay open afterwards.
+        auth: (user, password), a `neo4j.Auth` or an auth manager.
+        database: by default the user's home database.
+        env_file: a file of NEO4J_* variables, such as Aura's credentials file.
+
+    What is not given comes from the file, then from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD and
+    NEO4J_DATABASE.
+    """
+    if uri is None or isinstance(uri, str):
+        return Database(Connection.open(find_login(uri, auth, database, env_file)).checked())
+    if isinstance(uri, neo4j.Driver):
+        return Database(Connection(uri, database).checked())
+    return Database(Connection(_driver_of(uri), database or uri.database()).checked())
+
+
+def _driver_of(client: Any) -> neo4j.Driver:
+    """The driver inside a GraphDataScience client, which has no public way to hand it out."""
+    holder = client
+    while holder is not None and not isinstance(getattr(holder, "__dict__", {}).get("_driver"), neo4j.Driver):
+        inner = getattr(holder, "__dict__", {})
+        holder = inner.get("_query_runner") or inner.get("_fallback_query_runner")
+    if holder is None:
+        raise InputError(
+            f"Cannot connect through a {type(client).__name__}. "
+            "Pass a URI, a neo4j.Driver or a GraphDataScience client."
+        )
+    return vars(holder)["_driver"]

@@ -1,0 +1,1 @@
+"""Projecting a graph out of Neo4j."""

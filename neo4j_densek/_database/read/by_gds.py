@@ -1,0 +1,132 @@
+"""Projection from a graph in the GDS catalogue."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._budget import Progress
+from ..._errors import InputError
+from ..._graph.csr import Csr
+from ..._kernels.jit import Array
+from ..._notices import log
+from .. import schema
+from ..connection import Connection
+from ..failures import QueryError
+from ..id_guard import IdGuard
+from ..selection import Selection, Size
+from . import nodes, rows, shares
+from .row_stream import RowStream
+
+
+def _describe(connection: Connection, wanted: Selection) -> Any:
+    """The catalogue's entry, once the job's names are checked against it."""
+    try:
+        entries = connection.run(
+            "CALL db.info() YIELD name CALL gds.graph.list() "
+            "YIELD graphName, database, nodeCount, relationshipCount, schemaWithOrientation AS shape "
+            "WHERE database = name RETURN graphName, nodeCount, relationshipCount, shape",
+            write=True,  # in a cluster, the catalogue is where GDS clients send their calls
+        )
+    except QueryError as error:
+        if not error.code.endswith("ProcedureNotFound"):
+            raise
+        raise InputError("This Neo4j has no GDS plugin. Project by labels or by query instead.") from None
+    check_against(wanted, {entry[0]: entry["shape"] for entry in entries})
+    return next(entry for entry in entries if entry[0] == wanted.gds_graph)
+
+
+def check_against(wanted: Selection, shapes: dict[str, Any]) -> None:
+    """`shapes` holds the `schemaWithOrientation` of each graph in the catalogue."""
+    schema.require("graph", [wanted.gds_graph], shapes, "This user's GDS catalogue")
+    shape = shapes[wanted.gds_graph or ""]
+    where, types = f"The GDS graph {wanted.gds_graph!r}", shape["relationships"]
+    schema.require("label", wanted.labels, shape["nodes"], where)
+    schema.require("relationship type", wanted.types, types, where)
+    weights = {name for kind in wanted.types or types for name in types[kind]["properties"]}
+    schema.require("relationship property", [wanted.weight], weights, where)
+
+
+def _has_own_ids(connection: Connection, wanted: Selection) -> bool:
+    """Whether the graph was made from numbers, and not from nodes. Only GDS's refusal to write it tells."""
+    try:
+        call = "CALL gds.degree.write.estimate($graph, {writeProperty: 'densek'}) YIELD nodeCount RETURN 1"
+        connection.run(call, {"graph": wanted.gds_graph}, write=True)
+    except QueryError as error:
+        if "does not support `write`" not in error.said:
+            raise
+        return True
+    return False
+
+
+def check_own_ids(wanted: Selection, needs_nodes: str | None) -> None:
+    """For a graph with its own ids. `needs_nodes` names what the job does that takes real nodes."""
+    fact = f"The GDS graph {wanted.gds_graph!r} has its own ids, which are not nodes of the database"
+    if impossible := needs_nodes or (wanted.key and "read node_key"):
+        raise InputError(
+            f"{fact}, so densek cannot {impossible}. Project it from nodes, "
+            "as in gds.graph.project('g', a, b), and not from numbers."
+        )
+    log.warning(f"{fact}. Members are known by those ids.")
+
+
+def _size(entry: Any, wanted: Selection) -> Size:
+    twice = all(kind["direction"] == "UNDIRECTED" for kind in entry["shape"]["relationships"].values())
+    return Size(entry["nodeCount"], entry["relationshipCount"] // (1 + twice), wanted.weight is not None)
+
+
+def measure(connection: Connection, wanted: Selection) -> Size:
+    return _size(_describe(connection, wanted), wanted)
+
+
+def _node_ids(connection: Connection, wanted: Selection) -> Array:
+    """Relationship streams leave out isolated nodes; the degree stream has them all."""
+    source = RowStream(
+        connection,
+        f"The list of nodes of the GDS graph {wanted.gds_graph!r}",
+        "CALL gds.degree.stream($graph, {nodeLabels: $labels}) YIELD nodeId WITH nodeId AS s, 0 AS t",
+        {"graph": wanted.gds_graph, "labels": list(wanted.labels) or ["*"]},
+        write=True,
+    )
+    return np.concatenate([np.empty(0, np.int64), *(part.sources for part in shares.read(source))])
+
+
+def _relationships(connection: Connection, wanted: Selection, kind: str, shape: Any, wide: bool) -> RowStream:
+    """Those of one type, whose entry in the graph's schema is `shape`."""
+    stored = wanted.weight in shape["properties"]
+    call = "relationshipProperty.stream($graph, $weight, " if stored else "relationships.stream($graph, "
+    weight = "CASE WHEN NOT isNaN(propertyValue) THEN propertyValue END" if stored else "null"
+    head = (
+        f"CALL gds.graph.{call}[$type], {{concurrency: 1}}) "
+        f"YIELD sourceNodeId AS s, targetNodeId AS t{', propertyValue' if stored else ''}"
+        + (" WHERE s < t" if shape["direction"] == "UNDIRECTED" else "")  # these are stored twice
+    )
+    name = f"The type {kind!r} of the GDS graph {wanted.gds_graph!r}"
+    values = {"graph": wanted.gds_graph, "weight": wanted.weight, "type": kind}
+    return RowStream(connection, name, head, values, weight if wanted.weight else None, wide, write=True)
+
+
+def read(
+    connection: Connection, guard: IdGuard, wanted: Selection, prefix: str, progress: Progress
+) -> tuple[nodes.NodeSet, Csr]:
+    entry = _describe(connection, wanted)
+    if own_ids := _has_own_ids(connection, wanted):
+        check_own_ids(wanted, "write to them" if guard.write else None)
+    ids = _node_ids(connection, wanted)
+    if own_ids:
+        found = nodes.NodeSet([(ids, [])], None, prefix="")
+    else:
+        found = nodes.NodeSet(nodes.seek(guard, ids, wanted.key), wanted.key, prefix)
+    edges, about = rows.EdgeCollector(found, wanted), _size(entry, wanted).relationships
+    shapes, wide = entry["shape"]["relationships"], bool(ids.max(initial=0) >= rows.PACKS_BELOW - 1)
+    before = 0  # the rows of earlier types
+
+    def arrived(done: int, _count: int) -> None:
+        progress(f"Projecting: {before + done:,} of about {about:,} relationships")
+
+    for kind in wanted.types or shapes:
+        source = _relationships(connection, wanted, kind, shapes[kind], wide)
+        # The catalogue counts only all types together.
+        for part in shares.read(source, about=about if len(shapes) == 1 else 0, progress=arrived):
+            edges.add(part)
+        before = edges.count
+    return found, edges.build(wanted.weight is not None)

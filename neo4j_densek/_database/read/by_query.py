@@ -1,0 +1,164 @@
+"""Projection by a user's query, which runs in a read transaction as a subquery of ours."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import neo4j
+import numpy as np
+
+from ..._budget import Progress
+from ..._errors import DatabaseError, InputError
+from ..._graph.csr import Csr
+from ..._graph.edges import check_aggregation
+from ..._kernels.jit import Array
+from ..._notices import log
+from .. import schema
+from ..connection import Connection
+from ..cypher import id_of
+from ..failures import QueryError, TimedOutError
+from ..id_guard import IdGuard
+from ..selection import Selection, Size
+from . import nodes, rows, shares
+from .row_stream import RowStream
+
+_SHAPE = "It must return two nodes as `source` and `target`, and may return a number as `weight`."
+
+
+def note_ignored(columns: Sequence[str]) -> None:
+    """Tell of the query's columns that are not read: one may have been meant as the weight."""
+    if ignored := [repr(name) for name in columns if name not in ("source", "target", "weight")]:
+        said = f"column {ignored[0]} is" if len(ignored) == 1 else f"columns {', '.join(ignored)} are"
+        if "weight" in columns:
+            log.warning(f"The query's {said} ignored. Return only `source`, `target` and `weight`.")
+        else:
+            log.warning(
+                f"The query's {said} ignored, so the graph is unweighted. "
+                "To weigh the rows, return a number `AS weight`, in lower case."
+            )
+
+
+class _Query:
+    """A checked query. `source` runs it."""
+
+    def __init__(self, connection: Connection, wanted: Selection) -> None:
+        self._connection, self._parameters = connection, wanted.parameters
+        text = (wanted.query or "").strip().rstrip(";")
+        version = re.match(r"(?i)CYPHER(\s+\d+\b)?(\s+\w+\s*=\s*\w+)*\s", text)
+        options, text = (version[0], text[version.end() :]) if version else ("", text)
+        self._explain = f"{options} EXPLAIN {text}"
+        with _blaming_the_query():
+            columns, kind = connection.transact(self._plan, write=False)
+        if kind != "r":
+            raise InputError("The query writes to the database. A projection may only read.")
+        if odd := sorted({"source", "target"} - set(columns)):
+            raise InputError(f"The query does not return `{odd[0]}`, only {', '.join(columns)}. {_SHAPE}")
+        note_ignored(columns)
+        self.weight = "weight" if "weight" in columns else None
+        check_aggregation(wanted.aggregation, self.weight is not None)
+        ends = ", ".join(f"coalesce({_as_id(text, end)}, -1) AS {end[0]}" for end in ("source", "target"))
+        head = f"{options} CALL () {{\n{text}\n}} WITH {ends}{', weight' if self.weight else ''}"
+        # Unlike our own reads, the query could do anything, so the server's timeout applies.
+        self.source = RowStream(connection, "The query", head, wanted.parameters, self.weight, timeout=None)
+
+    def _plan(self, transaction: neo4j.Transaction) -> tuple[list[str], str | None]:
+        try:
+            result = transaction.run(self._explain, self._parameters)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise InputError(f"A parameter cannot be sent to Neo4j: {error}") from None
+        return list(result.keys()), result.consume().query_type
+
+    def refuse_unknown_names(self) -> None:
+        """For a query with no rows: if a typo is the cause, a write would clear every earlier result."""
+        with self._connection.errors(), self._connection.session(write=False, warnings=True) as session:
+            said = session.run(self._explain, self._parameters).consume().metadata
+        for note in said.get("statuses") or said.get("notifications") or []:
+            if re.search(
+                "Unknown(Label|RelationshipType|PropertyKey)", note.get("neo4j_code", note.get("code", ""))
+            ):
+                raise InputError(f"The query returns no rows, and Neo4j warns: {note['description']}")
+
+
+def _as_id(text: str, column: str) -> str:
+    """Cypher for the id of the node in a column. A bare integer could be any property, so it is
+    taken for an id only where the query visibly says so."""
+    if re.search(rf"(?i:\bid)\(\s*\w+\s*\)\s+(?i:AS)\s+{column}\b", text):
+        return column
+    if re.search(rf"(?i:\belementId)\(\s*\w+\s*\)\s+(?i:AS)\s+{column}\b", text):
+        return f"toInteger(split({column}, ':')[-1])"
+    # labels() is never evaluated: it makes the planner refuse a relationship, which has an id too.
+    return f"CASE WHEN {column} IS NULL THEN size(labels({column})) ELSE {id_of(column)} END"
+
+
+@contextmanager
+def _blaming_the_query() -> Iterator[None]:
+    try:
+        yield
+    except TimedOutError:  # no UnavailableError, as a worker would only run into the same limit again
+        raise DatabaseError(
+            "The query ran longer than Neo4j's db.transaction.timeout. Make it quicker, raise that limit, "
+            "or store its rows as relationships."
+        ) from None
+    except QueryError as error:
+        if error.code.endswith("AccessMode"):
+            raise InputError("The query writes to the database. A projection may only read.") from None
+        if ".ClientError." not in error.code:
+            raise
+        reason = re.split(r' "(?:CYPHER|EXPLAIN| )', error.said)[0]
+        cure = _SHAPE if "Type mismatch" in reason or "TypeError" in error.code else "Correct it."
+        if error.code.endswith("ParameterMissing"):
+            cure = "Give each a value in parameters."
+        raise InputError(f"The query failed: {reason[:400].rstrip('.')}. {cure}") from None
+
+
+def _size(wanted: Selection, query: _Query, labelled: int, count: int) -> Size:
+    """For `count` rows, where `labelled` nodes have the labels, or exist if there are none."""
+    return Size(labelled if wanted.labels else min(labelled, 2 * count), count, query.weight is not None)
+
+
+def measure(connection: Connection, wanted: Selection) -> Size:
+    query = _Query(connection, wanted)
+    with _blaming_the_query():
+        count = query.source.count()
+    return _size(wanted, query, schema.count_nodes(connection, wanted.labels), count)
+
+
+def _ends(parts: list[rows.Rows]) -> Array:
+    """The distinct ids in the rows, sorted. Merging only as the ids double keeps the cost at n log n."""
+    merged, waiting = np.empty(0, np.int64), []
+    for part in parts:
+        waiting.append(nodes.distinct(part.sources, part.targets))
+        if sum(map(len, waiting)) > len(merged):
+            merged, waiting = nodes.distinct(merged, *waiting), []
+    return nodes.distinct(merged, *waiting)
+
+
+def read(
+    connection: Connection,
+    guard: IdGuard,
+    wanted: Selection,
+    prefix: str,
+    admit: Callable[[Size], None],
+    progress: Progress,
+) -> tuple[nodes.NodeSet, Csr]:
+    """The nodes that the query returns, with any others that have the labels, and its edges."""
+    query = _Query(connection, wanted)
+    labelled = schema.count_nodes(connection, wanted.labels)
+    with _blaming_the_query():
+        parts = list(
+            shares.read(
+                query.source,
+                admit=lambda count: admit(_size(wanted, query, labelled, count)),
+                progress=lambda done, count: progress(f"Projecting: {done:,} of {count:,} rows"),
+            )
+        )
+    if not any(len(part.sources) for part in parts):
+        query.refuse_unknown_names()
+    batches = list(nodes.scan(guard, wanted.labels, wanted.key, labelled)) if wanted.labels else []
+    ends = _ends(parts)
+    unseen = ends[(ends >= 0) & ~np.isin(ends, nodes.distinct(ends[:0], *(ids for ids, _ in batches)))]
+    found = nodes.NodeSet([*batches, *nodes.seek(guard, unseen, wanted.key)], wanted.key, prefix)
+    edges = rows.EdgeCollector(found, wanted, lambda source, target: "the row")
+    while parts:
+        edges.add(parts.pop())
+    return found, edges.build(query.weight is not None)

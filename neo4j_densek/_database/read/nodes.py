@@ -1,0 +1,159 @@
+"""Reading the projected nodes, and numbering them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..._errors import DatabaseError
+from ..._graph.csr import as_nodes, look_up
+from ..._graph.ids import number_keys
+from ..._kernels.jit import Array
+from ..cypher import any_of, id_of, quote, visible
+from ..failures import ServerMemoryError
+from ..id_guard import IdGuard
+
+T = TypeVar("T")
+CHUNK = 500_000  # the most ids in one list, which bounds what the server's heap holds
+_BLOCK = 1024  # the most ids in one range, and so the least that a server must be able to hold
+Batch = tuple[Array, list[Any]]  # ids, and their keys if one was asked for
+
+
+def integers(values: Sequence[int]) -> Array:
+    return np.fromiter(values, np.int64, len(values))
+
+
+def distinct(*columns: Array) -> Array:
+    """Sorted, without repeats. np.unique hashes, which is several times slower here."""
+    ids = np.sort(np.concatenate(columns))
+    return ids[np.diff(ids, prepend=-2) != 0]
+
+
+def in_slices(count: int, size: int, work: Callable[[slice], T]) -> Iterator[T]:
+    """Work through `count` items in slices, which halve for good when one does not fit in Neo4j's memory."""
+    at = 0
+    while at < count:
+        size = min(size, count - at)
+        try:
+            result = work(slice(at, at + size))
+        except ServerMemoryError:
+            if size == 1:
+                raise
+            size //= 2
+            continue
+        at += size
+        yield result
+
+
+def gather(
+    guard: IdGuard, labels: Sequence[str], condition: str, columns: Sequence[str], about: int = 0
+) -> Iterator[list[Any]]:
+    """For the user's nodes `n` with any of the labels that meet the condition: their ids, then each column.
+
+    One scan does if the lists fit in Neo4j's memory. Otherwise they come in batches that do. `about` is
+    their length, if known. No column may be null: collect() would drop it, and misalign the lists.
+    """
+    match = f"MATCH (n{any_of(labels)}) WHERE {condition} AND {visible('n')}"
+    if about < CHUNK:
+        with suppress(ServerMemoryError):
+            whole = guard.read(f"{match} WITH n LIMIT {CHUNK} {_returning(columns)}")[0]
+            if len(whole[0]) < CHUNK:
+                yield whole
+                return
+    ranges = _ranges_in_use(guard, match)
+    query = f"UNWIND $ranges AS r UNWIND range(r[0], r[1]) AS i {match} AND {id_of('n')} = i"
+    yield from in_slices(
+        len(ranges),
+        max(1, CHUNK // 2 // _BLOCK),
+        lambda part: guard.read(f"{query} {_returning(columns)}", {"ranges": ranges[part]})[0],
+    )
+
+
+def _ranges_in_use(guard: IdGuard, match: str) -> list[list[int]]:
+    """Ids can be sparse and huge. Returns ranges of at most _BLOCK ids that cover those matched."""
+    node, width = id_of("n"), _BLOCK
+    query = f"{match} WITH {node} / $width AS block, min({node}) AS low, max({node}) AS high RETURN low, high"
+    while True:
+        try:
+            found = guard.read(f"CALL () {{ {query} }} RETURN collect([low, high])", {"width": width})[0][0]
+        except ServerMemoryError:
+            if width > 2**32:
+                raise
+            width *= 32  # fewer groups for the server to hold
+            continue
+        return [
+            [at, min(high, at + _BLOCK - 1)] for low, high in found for at in range(low, high + 1, _BLOCK)
+        ]
+
+
+def _returning(columns: Sequence[str]) -> str:
+    return "RETURN " + ", ".join(f"collect({one}) AS c{j}" for j, one in enumerate([id_of("n"), *columns]))
+
+
+def key_column(key: str | None) -> list[str]:
+    """The key as a column, if there is one. A missing value becomes a map."""
+    return [f"coalesce(n.{quote(key)}, {{}})"] if key else []
+
+
+def _batch(lists: list[Any]) -> Batch:
+    return integers(lists[0]), lists[1] if len(lists) > 1 else []
+
+
+def scan(guard: IdGuard, labels: Sequence[str], key: str | None, about: int) -> Iterator[Batch]:
+    """The nodes with any of the labels, of which there are `about` so many."""
+    return map(_batch, gather(guard, labels, "true", key_column(key), about))
+
+
+def seek(guard: IdGuard, ids: Array, key: str | None) -> Iterator[Batch]:
+    """Those of these nodes that exist."""
+    match = f"UNWIND $ids AS i MATCH (n) WHERE {id_of('n')} = i AND {visible('n')}"
+    query = f"{match} {_returning(key_column(key))}"
+    return in_slices(len(ids), CHUNK, lambda part: _batch(guard.read(query, {"ids": ids[part].tolist()})[0]))
+
+
+def element_prefix(guard: IdGuard) -> str:
+    """The text that turns an integer id into an element id."""
+    rows = guard.read(f"MATCH (n) RETURN elementId(n), {id_of('n')} LIMIT 2")
+    prefixes = {text.removesuffix(str(number)) for text, number in rows}
+    if len(prefixes) > 1 or not all(prefix.endswith(":") for prefix in prefixes):
+        raise DatabaseError(
+            "This server's element ids have a form that densek does not know. Use 5.26 or later."
+        )
+    return prefixes.pop() if prefixes else ""
+
+
+class NodeSet:
+    """Projected nodes, numbered by key if there is one and else by id. ids[v] is node v's id."""
+
+    def __init__(self, batches: Iterator[Batch] | list[Batch], key: str | None, prefix: str) -> None:
+        batches = list(batches)
+        ids = np.concatenate([np.empty(0, np.int64), *(batch[0] for batch in batches)])
+        self._sorted, first = np.unique(ids, return_index=True)
+        self.prefix, self.ids, self.keys = prefix, self._sorted, self._sorted
+        self._numbers = np.arange(len(first), dtype=np.int32)
+        if key:
+            values = np.concatenate(
+                [np.empty(0, object), *(np.fromiter(b[1], object, len(b[1])) for b in batches)]
+            )
+            self.keys, self._numbers = number_keys(
+                values[first].tolist(), key, lambda i: f"{prefix}{ids[first[i]]}"
+            )
+            self.ids = np.empty_like(self._sorted)
+            self.ids[self._numbers] = self._sorted
+        self._table = None
+        if len(first) and self._sorted[-1] < 8 * len(first) + 2**16:
+            self._table = np.full(self._sorted[-1] + 2, -1, np.int32)
+            self._table[self._sorted] = self._numbers
+
+    def find(self, ids: Array) -> Array:
+        """The number of each id, or −1."""
+        if self._table is not None:
+            return self._table[np.clip(ids, -1, len(self._table) - 1)]
+        at = look_up(self._sorted, ids)
+        return np.where(at >= 0, self._numbers[at], np.int32(-1)) if len(self._sorted) else as_nodes(at)
+
+    def name(self, node: int) -> str:
+        return (
+            f"{self.prefix}{self.ids[node]}" if self.keys is self.ids else repr(self.keys[[node]].tolist()[0])
+        )

@@ -1,0 +1,1 @@
+"""Writing results to nodes, one writer at a time."""

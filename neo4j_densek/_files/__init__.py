@@ -1,0 +1,46 @@
+"""Reading a graph from a file."""
+
+import os
+from pathlib import Path
+
+from .._errors import InputError
+from .._graph.edges import check_aggregation
+from .._graph.graph import Graph
+from . import formats
+from .options import Options
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | None = None,
+    default_weight: float | None = None,
+    min_weight: float | None = None,
+    aggregation: str | None = None,
+    bipartite: bool | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    comment: str | None = None,
+    encoding: str | None = None,
+) -> Graph:
+    """Read an edge list, Parquet, Arrow, a matrix, DIMACS, Pajek, GML, GraphML or GEXF, compressed or not.
+
+    The content decides the format. Columns go by name or by position from 1, and none is a weight
+    unless `weight` names it. Rows lighter than `min_weight` are dropped. `bipartite` keeps the two
+    columns' ids apart, and starts each with its side, as in "userId:1". It and the options after it are
+    worked out when left alone; docs/files.md has the rules. Each guess is logged as a warning.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"read() takes a path, not {type(path).__name__}. For rows, use Graph.from_edges().")
+    weights = weight, default_weight, min_weight, aggregation
+    options = Options(source, target, *weights, bipartite, header, delimiter, decimal, comment)
+    check_aggregation(aggregation, weight is not None)
+    try:
+        return formats.read(Path(os.path.expanduser(path)), encoding, options)
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{os.fspath(path)}: It does not fit in memory. Read a part of it.") from None

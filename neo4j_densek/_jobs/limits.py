@@ -1,0 +1,55 @@
+"""What an objective, an engine, a source or a door cannot honour. docs/reference.md shows this table."""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from .._errors import InputError
+
+LOCAL, SPARK = "The engine 'local'", "The engine 'spark'"
+FILE, PROCEDURE, IN_MEMORY = "A file", "A procedure", "A projection, report, profile or estimate"
+objective = "The objective {!r}".format
+
+_ON_SPARK = SPARK + " cannot honour {{key}}: {}. Leave it out, or use the engine 'local'."
+_ONLY_LOCAL = (
+    " cannot honour engine 'spark'. Leave it out, or use stream, stats or write from a shell, Python or the "
+    "queue."
+)
+# For each of those: keys, and the refusal of a job that sets one of them.
+LIMITS: dict[str, dict[str, str]] = {
+    objective("density"): {
+        "max_p_value": "{key} is for the objective 'surprise'. Set that, or leave it out."
+    },
+    objective("surprise"): {
+        "method rho max_gap": "{key} is for the objective 'density': 'surprise' has one method, and proves "
+        "no bound. Leave it out."
+    },
+    LOCAL: {"collect_limit": "{key} is for the engine 'spark'. Set that, or leave it out."},
+    SPARK: {
+        "query gds_graph": _ON_SPARK.format("the executors read by labels and types"),
+        "include": _ON_SPARK.format("the part that is kept is chosen without regard to given nodes"),
+        "max_gap": _ON_SPARK.format("no work on the part that is kept can close the whole graph's gap"),
+        "score_property": _ON_SPARK.format("scores need the whole graph in memory"),
+        "track": _ON_SPARK.format("it does not read earlier communities"),
+        "method": _ON_SPARK.format("a method's guarantee would hold only for the part that is kept"),
+    },
+    FILE: {
+        "track": "--track compares with communities in a database, so it cannot take --file.",
+        "gds_graph node_key node_labels parameters query relationship_types": "{key} is for a database, "
+        "but --file reads a file. Use one or the other.",
+    },
+    PROCEDURE: {
+        "engine": PROCEDURE + _ONLY_LOCAL,
+        "track": "The procedures cannot track communities. Put the job in the queue for `densek serve`, as "
+        "in CREATE (:DensekJob {status: 'QUEUED', track: true}), or run `densek write --track`.",
+    },
+    IN_MEMORY: {"engine": IN_MEMORY + _ONLY_LOCAL},
+}
+
+
+def check(job: BaseModel, subject: str) -> None:
+    for keys, refusal in LIMITS[subject].items():
+        for key in keys.split():
+            default: Any = type(job).model_fields[key].get_default(call_default_factory=True)
+            if getattr(job, key) != default:
+                raise InputError(refusal.replace("{key}", key))

@@ -1,0 +1,107 @@
+"""From a source and a job to a result. Readers, the driver and Spark are imported only when they are used."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from .._graph.graph import Graph
+from .._jobs import compute, limits
+from .._jobs.community import Community
+from .._jobs.compute import UNWATCHED, Answer, Watcher, millis_since
+from .._jobs.job import Job, check_method
+from .._jobs.result import Estimate, Result
+from . import File, SparkFrame
+
+if TYPE_CHECKING:
+    from .._database.connection import Connection
+    from .._database.write.writeback import Fence
+    from .._tracking.tracking import Attempt
+
+    LocalSource = Graph | File | Connection
+
+
+def read(source: LocalSource | SparkFrame, job: Job, mode: str, watcher: Watcher = UNWATCHED) -> Result:
+    """Find the communities with either engine, and write nothing."""
+    if job.engine == "local" and not isinstance(source, SparkFrame):
+        return examine(source, job, mode, watcher)[1].result
+    from . import on_spark
+
+    assert not isinstance(source, Graph)
+    return on_spark.read(source, job, mode, watcher)
+
+
+def densest(source: Graph | SparkFrame, job: Job) -> Community:
+    if isinstance(source, Graph):
+        return compute.densest(source, job)
+    from . import on_spark
+
+    return on_spark.densest(source, job)
+
+
+def write(
+    connection: Connection,
+    job: Job,
+    watcher: Watcher = UNWATCHED,
+    fence: Fence = lambda transaction: None,
+    attempt: Attempt | None = None,
+) -> Result:
+    check_method(job)
+    if job.engine == "local":
+        from . import on_database
+
+        return on_database.write(connection, job, watcher, fence, attempt)
+    from . import on_spark
+
+    return on_spark.write(connection, job, watcher, fence)
+
+
+def examine(source: LocalSource, job: Job, mode: str, watcher: Watcher = UNWATCHED) -> tuple[Graph, Answer]:
+    """As `read`, for callers that need the graph and the members' node numbers too."""
+    if isinstance(source, Graph | File):
+        graph, millis = load(source, job, watcher)
+        return graph, compute.run(graph, job, mode, millis, watcher)
+    from . import on_database
+
+    limits.check(job, limits.IN_MEMORY)
+    check_method(job)
+    return on_database.examine(source, job, mode, watcher)
+
+
+def profile(
+    source: LocalSource,
+    job: Job,
+    sizes: Iterable[int] | None,
+    watcher: Watcher = UNWATCHED,
+    also: Iterable[int] = (),
+) -> Result:
+    graph, millis = load(source, job, watcher)
+    began = time.perf_counter()
+    found = compute.profile(graph, job, sizes, watcher, also)
+    return Result("profile", found, graph.node_count, graph.edge_count, millis, millis_since(began))
+
+
+def load(source: LocalSource, job: Job, watcher: Watcher = UNWATCHED) -> tuple[Graph, int]:
+    """The graph in memory, and the milliseconds that took."""
+    limits.check(job, limits.IN_MEMORY)
+    if isinstance(source, Graph):
+        return source, 0
+    if isinstance(source, File):
+        from .. import _files
+
+        limits.check(job, limits.FILE)
+        watcher.progress("Reading")
+        began = time.perf_counter()
+        return _files.read(source.path, **source.options), millis_since(began)
+    from . import on_database
+
+    began = time.perf_counter()
+    return on_database.project(source, job, watcher), millis_since(began)
+
+
+def estimate(connection: Connection, job: Job) -> Estimate:
+    from . import on_database
+
+    limits.check(job, limits.IN_MEMORY)
+    return on_database.estimate(connection, job)

@@ -1,0 +1,55 @@
+"""What since and until mean."""
+
+from datetime import UTC, date, datetime, timedelta
+
+import neo4j.time
+import numpy as np
+import pandas as pd
+import pytest
+
+import neo4j_densek as dk
+from neo4j_densek._graph.window import Window, check_bound, plain_bounds
+
+MARCH, NOW = datetime(2024, 3, 1, tzinfo=UTC), datetime(2024, 3, 15, tzinfo=UTC)
+DAYS = ["2024-03-01", date(2024, 3, 1), neo4j.time.Date(2024, 3, 1), np.datetime64("2024-03-01")]
+MOMENTS = [
+    *("2024-03-01T00:00", "2024-03-01 01:00:00+01:00", "2024-03-01 00:00:00 UTC", "14d", "2w", "336h"),
+    *(1709251200, "1709251200000", 1709251200e6, np.int64(1709251200 * 10**9)),
+    *(datetime(2024, 3, 1), timedelta(14), neo4j.time.DateTime(2024, 3, 1), neo4j.time.Duration(days=14)),
+    *(pd.Timestamp("2024-03-01"), pd.Timedelta(days=14), np.datetime64("2024-03-01", "ns")),
+]
+
+
+@pytest.mark.parametrize("bound", MOMENTS, ids=repr)
+def test_a_moment_in_any_form(bound):
+    assert Window.of(bound, None, NOW) == Window(MARCH, None)
+    assert Window.of(None, bound, NOW) == Window(None, MARCH)
+
+
+@pytest.mark.parametrize("day", DAYS, ids=repr)
+def test_until_includes_a_bare_day(day):
+    assert Window.of(day, day) == Window(MARCH, MARCH + timedelta(1))
+
+
+@pytest.mark.parametrize(
+    "bad",
+    ["01/02/2024", "2024-02-30", "3m", "-3d", "", "9999999d", True, np.nan, pd.NaT, [], timedelta(-1)],
+    ids=repr,
+)
+def test_what_is_no_bound(bad):
+    with pytest.raises(dk.InputError, match="until must be a date"):
+        check_bound(bad, "until")
+
+
+def test_plain_numbers_are_no_times():
+    assert plain_bounds("5", None) == (5, np.inf)
+    assert plain_bounds(1709251200, None) is plain_bounds(5, "30d") is None
+    with pytest.raises(dk.InputError, match="since is 5, a number that is no time"):
+        Window.of(5, None)
+
+
+def test_a_window_runs_forwards():
+    with pytest.raises(dk.InputError, match="not before until"):
+        Window.of("1d", "2d")
+    with pytest.raises(dk.InputError, match="not before until"):
+        plain_bounds(7, 5)

@@ -1,7 +1,9 @@
 """Reading a graph from a file."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from .._errors import InputError
 from .._graph.edges import check_aggregation
@@ -14,11 +16,17 @@ def read(
     path: str | os.PathLike[str],
     *,
     source: str | int | None = None,
-    target: str | int | None = None,
+    target: str | int | Sequence[str | int] | None = None,
     weight: str | int | None = None,
     default_weight: float | None = None,
     min_weight: float | None = None,
+    absolute: bool = False,
     aggregation: str | None = None,
+    time: str | int | None = None,
+    since: Any = None,
+    until: Any = None,
+    missing: str | Sequence[str] | None = None,
+    fold_case: bool | None = None,
     bipartite: bool | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
@@ -29,14 +37,21 @@ def read(
     """Read an edge list, Parquet, Arrow, a matrix, DIMACS, Pajek, GML, GraphML or GEXF, compressed or not.
 
     The content decides the format. Columns go by name or by position from 1, and none is a weight
-    unless `weight` names it. Rows lighter than `min_weight` are dropped. `bipartite` keeps the two
-    columns' ids apart, and starts each with its side, as in "userId:1". It and the options after it are
-    worked out when left alone; docs/files.md has the rules. Each guess is logged as a warning.
+    unless `weight` names it. A list as `target` links the source to each column. `absolute` drops the
+    weights' signs, and then rows lighter than `min_weight` go. So do rows whose column `time` is not
+    between `since` and `until`. `missing` lists words that mean no node, and `fold_case` puts ids in lower
+    case. `bipartite` keeps the columns' ids apart, and starts each with its side, as in "userId:1". It and
+    the options after it are worked out when left alone; docs/files.md has the rules. Each guess is logged
+    as a warning.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read() takes a path, not {type(path).__name__}. For rows, use Graph.from_edges().")
-    weights = weight, default_weight, min_weight, aggregation
-    options = Options(source, target, *weights, bipartite, header, delimiter, decimal, comment)
+    options = Options(
+        source=source, target=target, weight=weight, default_weight=default_weight, min_weight=min_weight,
+        absolute=absolute, aggregation=aggregation, time=time, since=since, until=until, missing=missing,
+        fold_case=fold_case, bipartite=bipartite, header=header, delimiter=delimiter, decimal=decimal,
+        comment=comment,
+    )  # fmt: skip
     check_aggregation(aggregation, weight is not None)
     try:
         return formats.read(Path(os.path.expanduser(path)), encoding, options)

@@ -9,14 +9,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._errors import InputError
+from .._graph.arrow_columns import bytes_as_text, plain
+from .._graph.assemble import Ids, from_table
 from .._graph.columns import exports
-from .._graph.columns.sample import HEAD, SPREAD
+from .._graph.columns.sample import HEAD, SPREAD, as_cells, sampled_rows
+from .._graph.csr import NO_NODES
 from .._graph.edges import Describe
-from .._graph.frames import as_cells, sampled_rows
 from .._graph.graph import Graph
+from .._graph.lookalikes import refuse_large_floats
 from .._kernels.jit import Array
-from . import cells, limits, numbers, rows
-from .assemble import Ids, from_ids
+from . import cells, limits, numbers
 from .options import Options
 from .selection import choose_columns
 
@@ -85,40 +87,37 @@ def _graph(data: Any, options: Options) -> Graph:
     names = data.schema.names
     export = exports.recognise(names)
     limits.admit_graph(0, data.count_rows())
-    ends, weight = choose_columns(names, _sample(data, export, options), export, options)
-    wanted = [names[i] for i in (*ends, weight) if i is not None]
-    table = _columns(data, wanted)
-    columns = [_as_ids(table[name], name) for name in wanted[:2]]
-    kept = None
+    chosen = choose_columns(names, _sample(data, export, options), options)
+    table = _columns(data, list(dict.fromkeys(names[i] for i in chosen.columns)))
+    ends = bytes_as_text([plain(table[name]) for name in chosen.names])
+    ends = list(map(_as_ids, ends, chosen.names))
 
     def describe(row: int) -> str:
-        return f"row {(row if kept is None else kept[row]) + 1}"
+        return f"row {row + 1}"
 
-    lone = [column[:0] for column in columns]
-    if any(column.null_count for column in columns):
-        absent = [column.is_null().to_numpy() for column in columns]
-        kept, alone = rows.without_nulls(absent, absent[0] & absent[1], describe)
-        lone = [column.take(at) for column, at in zip(columns, alone, strict=True)]
-        columns, table = [column.take(kept) for column in columns], table.take(kept)
-    if all(column.type == pa.int64() for column in columns):
-        ids = Ids([column.to_numpy() for column in columns], [column.to_numpy() for column in lone])
+    if all(end.type == pa.int64() for end in ends):
+        numbers = [(end.fill_null(0) if end.null_count else end).to_numpy() for end in ends]
+        ids = Ids(numbers, [NO_NODES] * len(ends), None, cells.nulls_of(ends))
     else:
-        ids = cells.ids_of([column.cast(pa.string()) for column in columns + lone], describe)
-    values = None if weight is None else _as_weights(table[wanted[2]], options, describe)
-    sides = export.sides(names, ends, options.bipartite)
-    return from_ids(ids, values, describe, options, sides, wanted[:2])
+        ids = cells.ids_of([end.cast(pa.string()) for end in ends], [], describe)
+    values = None if chosen.weight is None else _as_weights(table[names[chosen.weight]], options, describe)
+    times = None if chosen.time is None else plain(table[names[chosen.time]])
+    return Graph(*from_table(ids, chosen, values, times, describe, options))
 
 
 def _sample(data: Any, export: exports.Export, options: Options) -> list[list[str]]:
     names = data.schema.names
-    plain = [name.casefold() for name in names if name.casefold() in ("source", "target")]
-    if export.ends or len(plain) == 2 or (options.source is not None and options.target is not None):
+    settled = [name.casefold() for name in names if name.casefold() in ("source", "target")]
+    if export.ends or len(settled) == 2 or options.names_both_ends:
         return [[] for _ in names]
     flat = [field.name for field in data.schema if not pa.types.is_nested(field.type)]
     head = data.head(_SAMPLED, columns=flat, batch_readahead=0, fragment_readahead=0)
     head.validate(full=True)
-    head = head.take(sampled_rows(len(head)))
-    return [as_cells(head[name].to_pylist()) if name in flat else [""] * len(head) for name in names]
+    rows = sampled_rows(len(head))
+    return [
+        as_cells(plain(head[name]).take(rows).to_pylist()) if name in flat else [""] * len(rows)
+        for name in names
+    ]
 
 
 def _columns(data: Any, wanted: list[str]) -> pa.Table:
@@ -143,14 +142,10 @@ def _collect(batches: Iterable[pa.RecordBatch], schema: pa.Schema) -> pa.Table:
     return pa.Table.from_batches(kept, schema)
 
 
-def _decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    return column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
-
-
 def _as_ids(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
     """64-bit integers where nothing is lost by that, else text. Empty text and NaN are null."""
-    column = _decoded(column)
     if pa.types.is_floating(column.type):
+        refuse_large_floats(column.to_numpy())
         column = pc.if_else(pc.is_nan(column), None, column)
     try:
         if _is_number(column.type):
@@ -169,7 +164,7 @@ def _is_number(kind: pa.DataType) -> bool:
 
 
 def _as_weights(column: pa.ChunkedArray, options: Options, describe: Describe) -> Array:
-    column = _decoded(column)
+    column = plain(column)
     if not _is_number(column.type) or pa.types.is_decimal(column.type):
         decimal = "." if pa.types.is_decimal(column.type) else options.decimal
         return numbers.parse(column.cast(pa.string()).fill_null(""), decimal, ",", describe)

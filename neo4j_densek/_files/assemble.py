@@ -1,52 +1,27 @@
-"""The last step of every format: from ends and values to a graph."""
+"""The last step of the formats that are no tables: from ends and values to a graph."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._graph import convert
-from .._graph.edges import Describe, build
+from .._graph.assemble import Ids, Links, folded, link
+from .._graph.edges import Describe
 from .._graph.graph import Graph
 from .._graph.ids import as_column, number
-from .._graph.lookalikes import warn_of_lookalikes
-from .._graph.sides import Sides, number_apart, warn_of_two_kinds
+from .._graph.sides import Sides
 from .._kernels.jit import Array
 from .options import Options
 
 
-@dataclass
-class Ids:
-    """Integers, which are the ids themselves or else positions in the sorted `texts`."""
-
-    ends: list[Array]
-    lone: list[Array]  # for each side, the nodes that count even without an edge
-    texts: Array | None = None
-
-
 def from_ids(
-    ids: Ids,
-    values: Array | None,
-    describe: Describe,
-    options: Options,
-    sides: Sides | None = None,
-    names: Sequence[str] = ("", ""),
+    ids: Ids, values: Array | None, describe: Describe, options: Options, sides: Sides | None = None
 ) -> Graph:
-    """`values` are the unchecked weights, and `names` those of the ends' columns."""
-    ends, weights = ids.ends, None
-    if values is not None:
-        weights, keep = options.weigh(values, describe)
-        ends = [end[keep] for end in ends]
-    if sides is not None:
-        keys, sources, targets = number_apart(ends, ids.lone, sides, ids.texts)
-    else:
-        if options.bipartite is None:
-            warn_of_two_kinds(names, ends, ids.texts)
-        keys, (sources, targets, *_) = number([*ends, *ids.lone])
-        keys = keys if ids.texts is None else ids.texts[keys]
-    warn_of_lookalikes(keys)
-    return Graph(build(len(keys), sources, targets, weights, options.aggregation), keys)
+    """`values` are the unchecked weights."""
+    ids = folded(ids, options)
+    links = Links(ids.ends[0], ids.ends[1], values).weighed(options, describe)
+    return Graph(*link([links], ids.lone, ids.texts, options, sides))
 
 
 def from_matrix(matrix: Any, options: Options, labels: Sequence[Array] | None = None) -> Graph:

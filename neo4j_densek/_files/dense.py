@@ -30,7 +30,7 @@ class Matrix(NamedTuple):
 
 
 def recognise(lines: list[Line], layout: Layout, options: Options) -> Matrix | None:
-    if len(lines) < 3 or options.names_an_end or options.header is False:
+    if len(lines) < 3 or options.names_an_end or options.time is not None or options.header is False:
         return None
     top, *body = (layout.split(line.text) for line in lines[: _LOOKED_AT + 1])
     if not all(row and all(NUMBER.fullmatch(cell) for cell in row[1:] if cell) for row in body):
@@ -119,7 +119,7 @@ def read(data: bytes, matrix: Matrix, options: Options) -> Graph:
     if matrix.labelled:
         values = _without_totals(values, columns[0][-1].as_py(), layout.names[-1])
         down, across = columns[0][: len(values)], pa.chunked_array([layout.names[: values.shape[1]]])
-        ids = cells.ids_of([down, down, across], describe)
+        ids = cells.ids_of([down], [across], describe)
         labels = [at if ids.texts is None else as_column(ids.texts[at]) for at in (ids.ends[0], ids.lone[0])]
         if sorted(labels[0].tolist()) == sorted(labels[1].tolist()):
             values, labels = values[np.argsort(labels[0])][:, np.argsort(labels[1])], [np.sort(labels[1])] * 2

@@ -5,13 +5,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._errors import InputError
+from .._graph.assemble import Ids, from_table
 from .._graph.columns import exports
 from .._graph.columns.pairs import Rank, named_pairs
+from .._graph.columns.selection import Chosen
 from .._graph.csr import NO_NODES
 from .._graph.graph import Graph
 from .._kernels.jit import Array
-from . import cells, delimiters, dense, dialects, limits, numbers, preamble, rows
-from .assemble import Ids, from_ids
+from . import cells, delimiters, dense, dialects, limits, nulls, numbers, preamble, rows
 from .layout import Layout, first_lines
 from .options import Options
 from .selection import choose_columns
@@ -54,27 +55,29 @@ class _EdgeList:
 
     def graph(self, nodes: Array) -> Graph:
         layout, options = self.layout, self.options
-        ends, weight = choose_columns(layout.names, self._sample(), self.export, options)
-        if 0 not in ends and (shorter := rows.without_last_total(self.data, layout)) is not self.data:
-            self.table = Table(shorter, layout, options.marks)
-        sides = self.export.sides(layout.names, ends, options.bipartite)
-        listed = None if sides or options.names_an_end else self.export.node
-        wanted = [i for i in (*ends, weight, listed) if i is not None]
+        chosen = choose_columns(layout.names, self._sample(), options)
+        if 0 not in chosen.ends and (shorter := rows.without_last_total(self.data, layout)) is not self.data:
+            self.data, self.table = shorter, Table(shorter, layout, options.marks)
+        listed = None if chosen.sides or options.names_an_end else self.export.node
+        wanted = chosen.columns + ([] if listed is None else [listed])
         columns = dict(zip(wanted, self.table.columns(wanted), strict=True))
-        names = [layout.names[i] if i < len(layout.names) else "" for i in ends]
-        ids = self._ids([columns.pop(i) for i in ends], names, None if listed is None else columns[listed])
+        ids = self._ids(
+            [columns[i] for i in chosen.ends], chosen, None if listed is None else columns[listed]
+        )
         if len(nodes):
-            if ids.texts is not None:
+            if ids.texts is not None or ids.absent is not None:
                 raise InputError("An edge names a node that is no number. Correct it.")
             ids.lone.append(nodes)
         self._settle_first_row(ids)
-        values = None
-        if weight is not None:
-            amounts = columns[weight] if self.kept is None else columns[weight].take(self.kept)
-            values = numbers.parse(amounts, options.decimal, layout.delimiter, self.describe)
-            del amounts
+        values, times = (None if i is None else self._kept(columns[i]) for i in (chosen.weight, chosen.time))
         del columns  # the text is the largest thing held, and is not needed to build
-        return from_ids(ids, values, self.describe, options, sides, names)
+        if values is not None:
+            values = numbers.parse(values, options.decimal, layout.delimiter, self.describe)
+        return Graph(*from_table(ids, chosen, values, times, self.describe, options))
+
+    def _kept(self, column: pa.ChunkedArray) -> pa.ChunkedArray:
+        column = column.fill_null("") if column.null_count else column
+        return column if self.kept is None else column.take(self.kept)
 
     def describe(self, row: int) -> str:
         return f"line {self.table.line_of(row if self.kept is None else int(self.kept[row]))}"
@@ -83,39 +86,47 @@ class _EdgeList:
         """A few rows do where the names settle the ends."""
         options, layout = self.options, self.layout
         named = self.export.ends or any(pair.rank == Rank.PLAIN for pair in named_pairs(layout.names))
-        settled = named or (options.source is not None and options.target is not None) or layout.width == 2
+        settled = named or options.names_both_ends or layout.width == 2
         return self.table.sample(few=bool(settled) and options.weight is None)
 
-    def _ids(self, ends: list[pa.ChunkedArray], names: list[str], listed: pa.ChunkedArray | None) -> Ids:
+    def _ids(self, ends: list[pa.ChunkedArray], chosen: Chosen, listed: pa.ChunkedArray | None) -> Ids:
         if listed is None and (arrays := cells.integers(ends)) is not None:
-            return Ids(arrays, [NO_NODES, NO_NODES])
+            return Ids(arrays, [NO_NODES] * len(ends))
         ends = [pc.utf8_trim_whitespace(end) for end in ends]
         if self.layout.delimiter != self.layout.written:  # inside quotes it was no delimiter
             ends = [pc.replace_substring(end, self.layout.delimiter, self.layout.written) for end in ends]
-        self.kept, alone = rows.sift(ends, names, self.data, self.layout, self.table.line_of)
-        columns = [end.take(self.kept) for end in ends] + [
-            end.take(at) for end, at in zip(ends, alone, strict=True)
-        ]
+        self.kept = rows.sift(ends, chosen.names, self.layout, self.table.line_of)
+        ends = nulls.marked(ends, chosen.ends, self.data, self.layout, self.options)
+        lone = []
         if listed is not None:
-            listed = pc.utf8_trim_whitespace(listed)
-            columns.append(listed.filter(pc.invert(pc.is_in(listed, pa.array(["", *self.layout.names])))))
-        return cells.ids_of(columns, self.describe)
+            listed = pc.utf8_trim_whitespace(listed).drop_null()
+            lone.append(listed.filter(pc.invert(pc.is_in(listed, pa.array(["", *self.layout.names])))))
+        return cells.ids_of(
+            [end if self.kept is None else end.take(self.kept) for end in ends], lone, self.describe
+        )
 
     def _settle_first_row(self, ids: Ids) -> None:
         """Only the whole file tells a size line, or a header of unusual names, from an edge."""
         layout, count = self.layout, len(ids.ends[0])
         if not layout.first or count < 3 or (self.kept is not None and self.kept[0] != 0):
             return
+        whole = Ids(ids.ends[:2], [], ids.texts)
+        if ids.absent is not None:
+            linked = ~(ids.absent[0] | ids.absent[1])
+            if not linked[0] or linked.sum() < 3:
+                return
+            whole.ends = [end[linked] for end in whole.ends]
         shown = (layout.start + 1, layout.delimiter.join(layout.first))
-        if preamble.is_size_line(layout, ids.ends, ids.texts is None):
+        if preamble.is_size_line(layout, whole.ends, ids.texts is None):
             layout.notice(*shown, "a size line", preamble.IF_AN_EDGE)
-        elif ids.texts is None and preamble.is_numbered_header(layout, ids.ends):
+        elif ids.texts is None and preamble.is_numbered_header(layout, whole.ends):
             layout.notice(*shown, "a header", preamble.IF_AN_EDGE)
         else:
-            if self._may_be_a_header(ids):
+            if self._may_be_a_header(whole):
                 layout.notice(*shown, "an edge", " Set header=True if it is not.")
             return
         ids.ends = [end[1:] for end in ids.ends]
+        ids.absent = ids.absent and [null[1:] for null in ids.absent]
         self.kept = np.arange(1, count) if self.kept is None else self.kept[1:]
 
     def _may_be_a_header(self, ids: Ids) -> bool:

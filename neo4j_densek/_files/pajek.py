@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._errors import InputError
+from .._graph.assemble import Ids
 from .._graph.graph import Graph
 from .._graph.ids import number
 from .._text import in_bytes
 from . import limits
-from .assemble import Ids, from_ids
+from .assemble import from_ids
 from .layout import NUMBER
 from .options import Options
 

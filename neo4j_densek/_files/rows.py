@@ -1,4 +1,4 @@
-"""Rows of an edge list that are no edges: empty ones, the header again, totals, and those with a null end."""
+"""Rows of an edge list that are no edges: empty ones, the header again, totals, and lines cut short."""
 
 import re
 from collections.abc import Callable
@@ -8,49 +8,33 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._errors import InputError
-from .._graph.columns.pairs import cypher_variable
-from .._graph.edges import Describe
 from .._kernels.jit import Array
-from .._text import plural
-from .layout import MARGIN, NUMBER, SAMPLE, SUMMARY, Layout, log
+from .layout import MARGIN, NUMBER, SAMPLE, SUMMARY, Layout
 
-_NULLS = ("null", "NULL", "\\N")  # Null is a surname, and NA is Namibia
 _SUBTOTAL = re.compile(r"(?i)(sub)?total\b.*|.*\b(sub)?total:?")
 _COUNT = re.compile(rf"[$€£]*(?:{NUMBER.pattern})( [a-z]+s)?")  # also "120 payments"
 _LAST = 3  # rows in which a total may have both ends filled
 
 
 def sift(
-    ends: list[pa.ChunkedArray], names: list[str], data: bytes, layout: Layout, line_of: Callable[[int], int]
-) -> tuple[Array, list[Array]]:
-    """Which rows are edges, and for each end, in which rows it is a node without an edge."""
+    ends: list[pa.ChunkedArray], names: list[str], layout: Layout, line_of: Callable[[int], int]
+) -> Array | None:
+    """The rows that are left, unless all are. A null in `ends` is a cell that its line does not reach."""
+    short = [end.is_null().to_numpy() for end in ends]
+    ends = [end.fill_null("") if end.null_count else end for end in ends]
     blank = [_equal(end, "") for end in ends]
-    skipped = blank[0] & blank[1]
+    skipped = np.logical_and.reduce(blank)
     if all(names):
         skipped |= _equal(ends[0], names[0]) & _equal(ends[1], names[1])
-    for count, row in enumerate(_totals(ends, blank, skipped)):
+    for count, row in enumerate(_totals(ends[:2], blank[:2], skipped)):
         skipped[row] = True
         if count == 0:
             layout.notice(line_of(row), _ends_of(ends, row)[0] or _ends_of(ends, row)[1], "a total")
-    quotes_all = data[: layout.offset].rstrip().endswith(b'"')  # the header, and so every value
-    nulls = pa.array([word for word in _NULLS if quotes_all or f'"{word}"'.encode() not in data], pa.string())
-    absent = [pc.is_in(end, nulls).to_numpy() for end in ends]
-    if all(map(cypher_variable, names)) or (quotes_all and b'""' in data):  # APOC writes null as ""
-        absent = [null | empty for null, empty in zip(absent, blank, strict=True)]
-    for role, empty, null in zip(("source", "target"), blank, absent, strict=True):
-        if (gaps := empty & ~null & ~skipped).any():
-            line = line_of(int(np.argmax(gaps)))
+    for side, cut in enumerate(short):
+        if (gaps := cut & ~skipped).any():
+            role, line = "target" if side else "source", line_of(int(np.argmax(gaps)))
             raise InputError(f"There is no {role} on line {line}. Complete that line, or remove it.")
-    return without_nulls(absent, skipped, lambda row: f"line {line_of(row)}")
-
-
-def without_nulls(absent: list[Array], skipped: Array, describe: Describe) -> tuple[Array, list[Array]]:
-    """An OPTIONAL MATCH or an outer join leaves a null end. The other end is a node all the same."""
-    halves = (absent[0] | absent[1]) & ~skipped
-    if count := int(halves.sum()):
-        message = "A null end is no node, so there is no edge in %s, the first of which is %s."
-        log.warning(message, plural(count, "row"), describe(int(np.argmax(halves))))
-    return np.flatnonzero(~(halves | skipped)), [np.flatnonzero(halves & ~null) for null in absent]
+    return np.flatnonzero(~skipped) if skipped.any() else None
 
 
 def _equal(column: pa.ChunkedArray, text: str) -> Array:

@@ -35,7 +35,10 @@ class Table:
         self._data, self._offset = data, offset
 
     def columns(self, wanted: list[int]) -> list[pa.ChunkedArray]:
-        """pyarrow reads a regular file; one with ragged rows or odd quotes goes a row at a time."""
+        """pyarrow reads a regular file; one with ragged rows or odd quotes goes a row at a time.
+
+        A blank cell is null if its line was cut short.
+        """
         quoted = self._data.find(b'"', self._offset) >= 0
         if quoted and (
             self._data.count(b'"', self._offset) % 2 or re.search(rb'(?m)(^|[,;|\t ]) +"', self._data)
@@ -102,7 +105,7 @@ class Table:
 
     def _ragged(self, wanted: list[int]) -> list[pa.ChunkedArray]:
         width = self._layout.width
-        columns: list[list[str]] = [[] for _ in wanted]
+        columns: list[list[str | None]] = [[] for _ in wanted]
         for number, fields in self._rows():
             if "".join(fields[width:]).strip() and not fields[width].startswith(("#", "{")):
                 raise InputError(
@@ -110,5 +113,6 @@ class Table:
                     f"Put quotes around a value that holds {self._layout.written!r}, or set the delimiter."
                 )
             for column, i in zip(columns, wanted, strict=True):
-                column.append(fields[i] if i < len(fields) else "")
+                text = fields[i] if i < len(fields) else ""
+                column.append(None if len(fields) < width and not text.strip() else text)
         return [pa.chunked_array([column], pa.string()) for column in columns]

@@ -1,6 +1,5 @@
-"""Turning rows, scipy arrays and networkx graphs into CSR arrays and ids."""
+"""Turning scipy arrays and networkx graphs into CSR arrays and ids."""
 
-from collections.abc import Iterable
 from operator import itemgetter
 from typing import Any
 
@@ -10,102 +9,48 @@ from .._errors import InputError
 from .._kernels.graph import sparse
 from .._kernels.jit import Array
 from .._text import suggest
-from .columns.choice import Wanted, column_index, end_columns
 from .csr import NO_WEIGHTS, Csr
 from .edges import build, checked_weights
 from .ids import as_column, number
-from .sides import Sides, number_apart
+from .lookalikes import refuse_large_floats
 
 
-def edge_columns(edges: Any, source: Wanted, target: Wanted, weight: Any) -> tuple[Array, Array, Any]:
-    """Sources, targets and weights (or None) from rows or a two-dimensional array."""
-    if isinstance(edges, np.ndarray) and edges.ndim == 2:
-        width = edges.shape[1]
-
-        def take(i: int) -> Any:
-            return edges[:, i]
-    else:
-        rows, width = _rows(edges)
-
-        def take(i: int) -> Any:
-            return list(map(itemgetter(i), rows))
-
-    if width > 3 and source is None and target is None and weight is None:
-        raise InputError(
-            f"Each row has {width} values, not two or three. Transpose a 2×m array, use from_scipy() for an "
-            "adjacency matrix, or give source and target."
-        )
-    first, second = end_columns(
-        1 if source is None else source, 2 if target is None else target, [], [()] * width
-    )
-    if weight is None and width == 3 and source is None and target is None:
-        weight = 3
-    if isinstance(weight, str | int):
-        weight = take(column_index(weight, [], width, "weight"))
-    elif hasattr(weight, "to_numpy"):
-        weight = weight.to_numpy()
-    return id_column(take(first)), id_column(take(second)), weight
-
-
-def _rows(edges: Any) -> tuple[list[Any], int]:
-    try:
-        rows = list(edges)
-        widths = set(map(len, rows))
-    except TypeError:
-        rows, widths = [], {0}
-    if len(widths) > 1 or min(widths, default=2) < 2 or {str, bytes, dict, set} & set(map(type, rows)):
-        raise InputError("Edges must all be (source, target), or all be (source, target, weight).")
-    return rows, max(widths, default=3)
+def type_name(value: object) -> str:
+    """With its package, since several have a Graph or a DataFrame."""
+    package = type(value).__module__.partition(".")[0].lstrip("_")
+    return type(value).__name__ if package == "builtins" else f"{package}.{type(value).__name__}"
 
 
 def id_column(values: Any) -> Array:
     """Whole floats become integers: an array with weights in it holds its ids as floats."""
     if isinstance(values, np.ndarray) and values.dtype.kind == "f":
-        whole = (np.abs(values) < 2**53) & (values == np.floor(values))
-        values = values.astype(np.int64) if whole.all() else values
+        refuse_large_floats(values)
+        values = values.astype(np.int64) if (values == np.floor(values)).all() else values
     return as_column(values)
-
-
-def from_columns(
-    sources: Array,
-    targets: Array,
-    weights: Any,
-    nodes: Iterable[Any],
-    default_weight: float | None,
-    aggregation: str | None,
-    sides: Sides | None = None,
-) -> tuple[Csr, Array]:
-    """With `sides`, the two columns' ids are kept apart, and each of `nodes` starts with its side."""
-    if sides is None:
-        keys, (tails, heads, _) = number([sources, targets, as_column(nodes)])
-    else:
-        keys, tails, heads = number_apart([sources, targets], sides.split(nodes, sources, targets), sides)
-    if weights is not None:
-        if not hasattr(weights, "__len__") or len(weights) != len(sources):
-            raise InputError(
-                f"weight must name a column, or hold one weight for each of {len(sources)} rows."
-            )
-
-        def describe(row: int) -> str:
-            return "the edge from {!r} to {!r}".format(*keys[[tails[row], heads[row]]].tolist())
-
-        weights = checked_weights(weights, default_weight, describe, "drop such edges first")
-    return build(len(keys), tails, heads, weights, aggregation), keys
 
 
 def from_networkx(
     graph: Any, weight: str | None, default_weight: float | None, aggregation: str | None
 ) -> tuple[Csr, Array, Array]:
     if not hasattr(graph, "is_multigraph"):
-        raise InputError(f"Expected a networkx graph, not {type(graph).__name__}.")
+        raise InputError(f"Expected a networkx graph, not {type_name(graph)}.")
     rows = list(graph.edges(data=weight) if weight else graph.edges())
     sources, targets = (as_column(map(itemgetter(i), rows)) for i in (0, 1))
     weights = list(map(itemgetter(2), rows)) if weight else None
     if weight and rows and weights is not None and all(value is None for value in weights):
         known = {str(key) for _, _, data in graph.edges(data=True) for key in data}
         raise InputError(f"No edge has the attribute {weight!r}. {suggest(weight, known)}")
-    csr, keys = from_columns(sources, targets, weights, graph.nodes, default_weight, aggregation)
-    return csr, keys, number([as_column(graph.nodes)])[1][0]
+    keys, (tails, heads, listed) = number([sources, targets, as_column(graph.nodes)])
+
+    def describe(row: int) -> str:
+        return "the edge from {!r} to {!r}".format(*rows[row][:2])
+
+    values = (
+        None
+        if weights is None
+        else checked_weights(weights, default_weight, describe, "drop such edges first")
+    )
+    return build(len(keys), tails, heads, values, aggregation), keys, listed
 
 
 def from_matrix(matrix: Any, aggregation: str | None) -> Csr:

@@ -1,69 +1,60 @@
-"""The ends and weights in a DataFrame or an Arrow table."""
+"""The graph in a DataFrame, an Arrow table or rows."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
 from .._kernels.jit import Array
-from .columns import exports
-from .columns.choice import Wanted, column_index, end_columns
-from .columns.sample import HEAD, SPREAD
-from .convert import id_column
-from .ids import PLAIN_INTEGER, as_column
-from .sides import Sides, warn_of_two_kinds
+from . import convert
+from .assemble import Ids, from_table
+from .columns.sample import as_cells, sampled_rows
+from .columns.selection import Chosen, choose_columns
+from .csr import Csr
+from .frame_shapes import Frame, as_frame
+from .ids import PLAIN_INTEGER, as_column, number
+from .table_options import TableOptions
+
+__all__ = ["as_cells", "from_edges"]
 
 
-def edge_columns(
-    frame: Any, source: Wanted, target: Wanted, weight: Any, bipartite: bool | None
-) -> tuple[Array, Array, Any, Sides | None]:
-    """Sources, targets, weights (or None), and the sides if the ids are to be kept apart."""
-    labels = list(getattr(frame, "column_names", frame.columns))
-    names = list(map(str, labels))
-
-    def column(i: int) -> Any:
-        if hasattr(frame, "iloc"):
-            return frame.iloc[:, i]
-        return frame.column(i) if hasattr(frame, "column_names") else frame[labels[i]]
-
-    guessed = source is None or target is None
-    if source is None and target is None and _is_adjacency(frame, labels):
-        raise InputError(
-            "Its rows and columns have the same labels, so it is a matrix. Use from_scipy(), or set source "
-            "and target."
-        )
-    cells = [_sample(column(i)) if guessed else [] for i in range(len(names))]
-    export = exports.recognise(names)
-    ends = end_columns(source, target, names, cells, export.ends)
-    if isinstance(weight, str | int):
-        weight = _values(column(column_index(weight, names, len(names), "weight")))
-    elif hasattr(weight, "to_numpy"):
-        weight = weight.to_numpy()
-    sources, targets = (id_column(_values(column(i))) for i in ends)
-    sides = export.sides(names, ends, bipartite)
-    if sides is None:
-        sources, targets = _of_one_type(sources, targets)
-        if bipartite is None:
-            warn_of_two_kinds([names[i] for i in ends], [sources, targets])
-    return sources, targets, weight, sides
+def from_edges(edges: Any, nodes: Iterable[Any], options: TableOptions) -> tuple[Csr, Array]:
+    frame, options = as_frame(edges, options)
+    chosen = _choose(frame, options)
+    ends, absent = zip(*(_present(frame, i) for i in chosen.ends), strict=True)
+    ends = tuple(map(convert.id_column, ends))
+    if frame.names and chosen.sides is None:
+        ends = _of_one_type(ends)
+    lone = [as_column(nodes)] if chosen.sides is None else chosen.sides.split(nodes, ends)
+    ids = _numbered(list(ends), lone, list(absent))
+    weights = options.weight if chosen.weight is None else _weights(frame, chosen.weight)
+    if weights is not None:
+        weights = weights.to_numpy() if hasattr(weights, "to_numpy") else weights
+        if not hasattr(weights, "__len__") or len(weights) != len(absent[0]):
+            raise InputError(
+                f"weight must name a column, or hold one weight for each of {len(absent[0])} rows."
+            )
+        weights = weights if isinstance(weights, np.ndarray) else np.fromiter(weights, object, len(weights))
+    elif options.absolute:
+        raise InputError("absolute=True needs a weight. Name its column.")
+    times = None if chosen.time is None else _times(frame, chosen.time)
+    return from_table(ids, chosen, weights, times, lambda row: f"row {row + 1}", options, typed=True)
 
 
-def _is_adjacency(frame: Any, labels: list[Any]) -> bool:
-    """Labels from 0 say nothing: three rows of (source, target, weight) have them on both axes."""
-    square = hasattr(frame, "iloc") and len(frame) == len(labels) > 2
-    return square and list(frame.index) == labels != list(range(len(labels)))
-
-
-def sampled_rows(count: int) -> Array:
-    """The head of a table, then rows from all over it."""
-    spread = np.linspace(HEAD, count - 1, min(SPREAD, max(0, count - HEAD))).astype(np.int64)
-    return np.concatenate([np.arange(min(HEAD, count)), spread])
-
-
-def as_cells(values: list[Any]) -> list[str]:
-    """Values as a file would hold them."""
-    texts = ("" if value is None else str(value)[:200] for value in values)
-    return ["" if text in ("nan", "NaT", "<NA>") else text.removesuffix(".0") for text in texts]
+def _choose(frame: Frame, options: TableOptions) -> Chosen:
+    cells = [[] if options.names_both_ends else _sample(frame.column(i)) for i in range(frame.width)]
+    if not frame.leading:
+        return choose_columns(frame.names, cells, options)
+    # Positions count the columns alone, so the index comes last, except while the ends are told.
+    order = np.roll(np.arange(frame.width), frame.leading).tolist()
+    bare = TableOptions(bipartite=options.bipartite)
+    told = choose_columns([frame.names[i] for i in order], [cells[i] for i in order], bare)
+    source, target = (order[i] + 1 for i in told.ends)
+    return replace(
+        choose_columns(frame.names, cells, replace(options, source=source, target=target)), others=told.others
+    )
 
 
 def _sample(column: Any) -> list[str]:
@@ -73,22 +64,64 @@ def _sample(column: Any) -> list[str]:
     return as_cells(column.take(rows).to_pylist() if hasattr(column, "to_pylist") else list(column[rows]))
 
 
-def _values(column: Any) -> Any:
-    if hasattr(column, "isna") and column.isna().any():
-        return column.astype(object).where(column.notna(), None).to_numpy()
-    return np.asarray(column)
+def _present(frame: Frame, i: int) -> tuple[Any, Array]:
+    """A column's values without its nulls, which would make floats of integers, and where those are."""
+    column = frame.column(i)
+    if hasattr(column, "isna"):
+        absent = np.asarray(column.isna())
+        column = column[~absent] if absent.any() else column
+    elif hasattr(column, "to_pylist"):
+        absent = np.asarray(column.is_null(nan_is_null=True))
+        column = column.filter(~absent) if absent.any() else column
+    else:
+        return column if isinstance(column, list) else np.asarray(column), np.zeros(len(column), np.bool_)
+    return np.asarray(column), absent
 
 
-def _of_one_type(sources: Array, targets: Array) -> tuple[Array, Array]:
+def _weights(frame: Frame, i: int) -> Any:
+    values, absent = _present(frame, i)
+    if not absent.any():
+        return values
+    whole = np.full(len(absent), None)
+    whole[~absent] = values
+    return whole
+
+
+def _times(frame: Frame, i: int) -> Any:
+    column = frame.column(i)
+    if hasattr(column, "to_pylist"):
+        return column
+    if getattr(getattr(column, "dtype", None), "kind", "") == "M" and hasattr(column, "iloc"):
+        import pyarrow as pa
+
+        return pa.array(column)
+    values = _weights(frame, i)
+    return as_column(values) if isinstance(values, list) else values
+
+
+def _numbered(ends: list[Array], lone: list[Array], absent: list[Array]) -> Ids:
+    texts = None
+    if not all(np.can_cast(column.dtype, np.int64) for column in (*ends, *lone)):
+        texts, codes = number([*ends, *lone])
+        ends, lone = codes[: len(ends)], codes[len(ends) :]
+    if not any(null.any() for null in absent):
+        return Ids(ends, lone, texts)
+    whole = [np.zeros(len(null), np.int64) for null in absent]
+    for column, end, null in zip(whole, ends, absent, strict=True):
+        column[~null] = end
+    return Ids(whole, lone, texts, absent)
+
+
+def _of_one_type(ends: tuple[Array, ...]) -> tuple[Array, ...]:
     """If some id comes both as 7 and as "7": all as integers if they can be, and else integers as text."""
-    if sources.dtype != object and targets.dtype != object:
-        return sources, targets
-    columns = sources.tolist(), targets.tolist()
-    if not {int, str} <= {*map(type, columns[0]), *map(type, columns[1])} <= {int, str, type(None)}:
-        return sources, targets
-    distinct = {*columns[0], *columns[1]}
+    if all(end.dtype != object for end in ends):
+        return ends
+    columns = [end.tolist() for end in ends]
+    if set().union(*(map(type, column) for column in columns)) != {int, str}:
+        return ends
+    distinct = set().union(*columns)
     texts = set(filter(str.__instancecheck__, distinct))
-    if None in distinct or texts.isdisjoint(map(str, distinct - texts)):
-        return sources, targets
+    if texts.isdisjoint(map(str, distinct - texts)):
+        return ends
     kind = int if all(map(PLAIN_INTEGER.fullmatch, texts)) else str
-    return as_column(map(kind, columns[0])), as_column(map(kind, columns[1]))
+    return tuple(as_column(map(kind, column)) for column in columns)

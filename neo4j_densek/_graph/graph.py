@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import sys
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,8 +15,7 @@ from .._kernels.jit import Array
 from .._text import suggest
 from . import convert, frames
 from .csr import Csr, as_nodes
-from .lookalikes import warn_of_lookalikes
-from .sides import Sides, check_bipartite
+from .table_options import TableOptions
 
 
 class Graph:
@@ -37,29 +36,39 @@ class Graph:
         edges: Any,
         *,
         source: str | int | None = None,
-        target: str | int | None = None,
+        target: str | int | Sequence[str | int] | None = None,
         weight: Any = None,
         default_weight: float | None = None,
         aggregation: str | None = None,
         nodes: Iterable[Hashable] = (),
         bipartite: bool | None = None,
+        absolute: bool = False,
+        missing: str | Sequence[str] | None = None,
+        fold_case: bool | None = None,
+        time: str | int | None = None,
+        since: Any = None,
+        until: Any = None,
     ) -> Graph:
         """Build from (source, target) or (source, target, weight) rows, an array or a DataFrame.
 
         In a DataFrame, `source`, `target` and `weight` pick columns by name or by position from 1.
         Left alone, the ends are told as in a file, and no column is a weight. `weight` may also hold
         one weight per row. `nodes` adds ids that have no edge. `bipartite` keeps the two columns' ids
-        apart, and starts each with its column's name, as in "userId:1" or "source:1". O(m log m).
+        apart, and starts each with its column's name, as in "userId:1" or "source:1". So does a list as
+        `target`, which links the source to each. The options after `bipartite` are those of `read`.
+
+        A DataFrame is one of pandas, with its index, or anything that offers an Arrow stream. O(m log m).
         """
-        check_bipartite(bipartite)
-        if hasattr(edges, "columns"):
-            sources, targets, weights, sides = frames.edge_columns(edges, source, target, weight, bipartite)
-        else:
-            sources, targets, weights = convert.edge_columns(edges, source, target, weight)
-            sides = Sides() if bipartite else None
-        csr, keys = convert.from_columns(sources, targets, weights, nodes, default_weight, aggregation, sides)
-        warn_of_lookalikes(keys)
-        return cls(csr, keys)
+        options = TableOptions(
+            source=source, target=target, weight=weight, default_weight=default_weight, absolute=absolute,
+            aggregation=aggregation, bipartite=bipartite, missing=missing, fold_case=fold_case,
+            time=time, since=since, until=until,
+        )  # fmt: skip
+        if hasattr(edges, "is_multigraph"):
+            raise InputError(
+                f"This is a {convert.type_name(edges)}, not its edges. Use Graph.from_networkx()."
+            )
+        return cls(*frames.from_edges(edges, nodes, options))
 
     @classmethod
     def from_scipy(cls, matrix: Any, *, aggregation: str | None = None) -> Graph:
@@ -176,6 +185,6 @@ def as_graph(value: Any) -> Graph:
     if "networkx" in sys.modules and isinstance(value, sys.modules["networkx"].Graph):
         return Graph.from_networkx(value)
     raise InputError(
-        f"Expected a Graph, a scipy sparse array or a networkx graph, not {type(value).__name__}. "
+        f"Expected a Graph, a scipy sparse array or a networkx graph, not {convert.type_name(value)}. "
         "Use read() for a file and Graph.from_edges() for rows."
     )

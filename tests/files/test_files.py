@@ -80,7 +80,7 @@ def test_ids_are_integers_only_if_all_are_written_as_such(read):
 
 def test_one_number_written_in_two_ways_is_pointed_out(read, caplog):
     assert read("1,2.0\n2,1.0\n").node_count == 4
-    assert "'2' and '2.0' are taken for different nodes" in caplog.text
+    assert "'1' and '1.0' are taken for different nodes" in caplog.text
 
 
 def test_columns_and_filters(read):
@@ -123,7 +123,7 @@ def test_what_networkx_writes(tmp_path, write):
         (CLEAN + "a,b,-2\n", {"weight": 3}, "line 5 is -2, which is negative.*min_weight"),
         (CLEAN + "a,b,lots\n", {"weight": 3}, "line 5 is 'lots'"),
         (CLEAN + "a,b,\n", {"weight": 3}, "line 5 is missing"),
-        (CLEAN + "a,,1\n", {}, "no target on line 5"),
+        (CLEAN + "a,\n", {}, "no target on line 5"),
         (CLEAN + "Smith, J,b,1\n", {}, "Line 5 has 4 fields"),
         (CLEAN + '"a,b,1\nb,c,1\n', {}, "Line 5 has a stray or unclosed quote"),
         ("a;b;1.234\nb;a;2\n", {"weight": 3}, "decimals or thousands"),

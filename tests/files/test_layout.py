@@ -37,7 +37,7 @@ def test_each_rule_for_the_delimiter(rule):
 
 @pytest.mark.parametrize("rule", [*headers.SURE, *headers.LIKELY, headers.is_numbered_by_pandas])
 def test_each_rule_for_the_header(rule):
-    options = Options("wanted", *[None] * 10)
+    options = Options(source="wanted")
     samples = (
         headers.FirstRows([line.split(",") for line in text.split()], options) for text in HEADED[rule]
     )

@@ -45,8 +45,9 @@ def test_missing_values_in_a_dataframe():
     assert edges_of(dk.Graph.from_edges(frame, weight="w", default_weight=7)) == {(1, 2): 2.5, (2, 3): 7}
     with pytest.raises(dk.InputError, match=r"from 2 to 3 is missing.*default_weight"):
         dk.Graph.from_edges(frame, weight="w")
+    assert dk.Graph.from_edges(frame, target="w").ids.tolist() == [1, 2, 2.5]
     with pytest.raises(dk.InputError, match="id is missing"):
-        dk.Graph.from_edges(frame, target="w")
+        dk.Graph.from_edges([(1, None)])
 
 
 @pytest.mark.parametrize("kind", [sparse.csr_array, sparse.coo_array, sparse.csc_matrix, sparse.lil_array])

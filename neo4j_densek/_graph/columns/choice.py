@@ -33,6 +33,8 @@ def column_index(wanted: str | int, names: Sequence[str], width: int, role: str)
             return folded.index(text.casefold())
     if text.endswith(".1") and names.count(text[:-2]) > 1:  # as pandas calls the second of one name
         return names.index(text[:-2], names.index(text[:-2]) + 1)
+    if below := [i for i, name in enumerate(names) if name.startswith(f"{text}.")]:  # amount.sum
+        return below[0]
     hint = suggest(text, names) if names else "There is no header, so give its position, from 1."
     raise InputError(f"There is no column {wanted!r} for the {role}. {hint}")
 
@@ -73,15 +75,32 @@ def _guess(table: Candidates, first: int | None, second: int | None) -> Ends:
         others = [i for i in table.usable if i not in (first, second)]
         if (first, second) != (None, None) and len(others) == 1:
             return others[0], others[0]
-        raise InputError(
-            f"The ends of an edge cannot be told: {why}. The columns are {_listing(table)}. "
-            "Set source and target, by name or by position from 1."
-        ) from None
+        raise InputError(_refusal(table, str(why))) from None
     if (first, second) == (None, None) and _is_worth_a_notice(table, ends):
         both = " and ".join(map(table.title, ends))
         message = "%s are taken for the ends of each edge. Set source and target to use others."
         log.warning(message, both[0].upper() + both[1:])
     return ends
+
+
+def _refusal(table: Candidates, why: str) -> str:
+    return (
+        f"The ends of an edge cannot be told: {why}. The columns are {_listing(table)}. "
+        "Set source and target, by name or by position from 1."
+    )
+
+
+def if_unconnected(names: Sequence[str], cells: Sequence[Sequence[str]], ends: Sequence[int]) -> str:
+    """The refusal of guessed ends that give no node two links, unless no other column could be meant."""
+    if len(cells) == 2:
+        return ""
+    table = Candidates([Column(names[i] if i < len(names) else None, one) for i, one in enumerate(cells)])
+    others = [i for i in table.usable if i not in ends and (table.names[i] or not table.columns[i].numeric)]
+    if not others or any(pair.rank < Rank.DOUBTFUL and {*pair[1:]} == {*ends} for pair in table.pairs):
+        return ""
+    both = " and ".join(map(table.title, ends))
+    why = f"with {both}, no two rows share a node"
+    return _refusal(table, why) + " Several targets link the source to each of them."
 
 
 def _is_worth_a_notice(table: Candidates, ends: Ends) -> bool:

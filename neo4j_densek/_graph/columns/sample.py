@@ -4,13 +4,17 @@ import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
+import numpy as np
+
+from ..._kernels.jit import Array
 from . import words as w
 
 HEAD = 300  # a sample starts with this many rows in order
 SPREAD = 700  # and goes on with rows from all over the table, since the head of a sorted one misleads
 MANY_ROWS = 30  # with as many, a pattern in the values is hardly chance
-MISSING = ("", "na", "n/a", "#n/a", "null", "none", "\\n")
+MISSING = ("", "na", "n/a", "#n/a", "null", "none", "\\n", "nan", "<na>", "<nil>", "-", "--", "?")
 INDEX_NAME = re.compile(
     r"(?i)|Unnamed: ?\d+(\.\d+)?|index|level_\d|__index_level_\d+__|\.\.\.1|#|row[ _.]?(names?|no|num(ber)?)?"
 )
@@ -24,6 +28,18 @@ _SPELT_OUT = rf"(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? (\d\d? )?{_MONTH} .*\d"
 MOMENT = re.compile(rf"(?i)(?:{_DAY})(?:[ t,]+{_CLOCK})?|{_CLOCK}|{_SPELT_OUT}|(19|20)\d\d-(0\d|1[0-2])")
 _SUM = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?|[-(]?[$€£¥₹] ?-?[\d.,]+\)?|-?[\d.,]+ ?[$€£¥₹]")
 _FEW = 25  # categories; with more, a column named for them may well be one side of the graph
+
+
+def sampled_rows(count: int) -> Array:
+    """The head of a table, then rows from all over it."""
+    spread = np.linspace(HEAD, count - 1, min(SPREAD, max(0, count - HEAD))).astype(np.int64)
+    return np.concatenate([np.arange(min(HEAD, count)), spread])
+
+
+def as_cells(values: list[Any]) -> list[str]:
+    """Values as a file would hold them."""
+    texts = ("" if value is None else str(value)[:200].strip() for value in values)
+    return ["" if text in ("nan", "NaT", "<NA>") else text.removesuffix(".0") for text in texts]
 
 
 class Column:

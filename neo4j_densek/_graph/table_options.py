@@ -1,0 +1,81 @@
+"""What the caller said about a table of edges, be it a file, a DataFrame or rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .._errors import InputError
+from .._kernels.jit import Array
+from .edges import Describe, checked_weights
+from .window import Window, plain_bounds
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions:
+    source: str | int | None = None
+    target: Any = None  # a column, or several
+    weight: Any = None
+    default_weight: float | None = None
+    min_weight: float | None = None
+    absolute: bool | None = None
+    aggregation: str | None = None
+    bipartite: bool | None = None
+    missing: str | Sequence[str] | None = None
+    fold_case: bool | None = None
+    time: str | int | None = None
+    since: Any = None
+    until: Any = None
+
+    IF_UNUSABLE: ClassVar[str] = "drop such edges first"
+    IF_NEGATIVE: ClassVar[str] = "set absolute=True to ignore the sign, or drop such edges first"
+
+    def __post_init__(self) -> None:
+        for name in ("bipartite", "absolute", "fold_case"):
+            if not isinstance(value := getattr(self, name), bool | np.bool_ | None):
+                raise InputError(f"{name} must be True or False, not {value!r}.")
+        if not self.targets:
+            raise InputError("target is an empty list. Name a column, or leave it out.")
+        if not all(isinstance(word, str) for word in _listed(self.missing or [])):
+            raise InputError(f"missing must be a word or a list of words, not {self.missing!r}.")
+        if (self.time is None) != (self.since is None and self.until is None):
+            raise InputError("A window needs time, which names a column, and since or until. Give both.")
+        if self.time is not None and plain_bounds(self.since, self.until) is None:
+            Window.of(self.since, self.until)
+
+    @property
+    def targets(self) -> list[Any]:
+        return _listed(self.target)
+
+    @property
+    def names_an_end(self) -> bool:
+        return self.source is not None or self.target is not None
+
+    @property
+    def names_both_ends(self) -> bool:
+        return self.source is not None and self.target is not None
+
+    @property
+    def missing_words(self) -> list[str]:
+        return [word.strip() for word in _listed(self.missing or []) if word.strip()]
+
+    @property
+    def keeps_every_word(self) -> bool:
+        return self.missing is not None and not self.missing_words
+
+    def weigh(self, values: Any, describe: Describe) -> tuple[Array, Array | slice]:
+        """The checked weights of the rows that `min_weight` keeps, and which rows those are."""
+        default = self.default_weight
+        if default is not None and isinstance(values, np.ndarray) and values.dtype.kind == "f":
+            values = np.where(np.isnan(values), default, values)
+        weights = checked_weights(values, default, describe, self.IF_UNUSABLE, signed=True)
+        weights = np.abs(weights) if self.absolute else weights
+        if self.min_weight is None:
+            return checked_weights(weights, None, describe, self.IF_NEGATIVE), slice(None)
+        keep = weights >= self.min_weight
+        return weights[keep], keep
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if hasattr(value, "__iter__") and not isinstance(value, str) else [value]

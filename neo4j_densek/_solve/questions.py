@@ -12,6 +12,7 @@ from .._kernels.jit import Array
 from .._methods.catalogue import BY_NAME, function_of
 from .._notices import log
 from .._structure import connectivity
+from .._structure.decomposition import decompose
 from .._structure.peeled_graph import PeeledGraph
 from .._structure.problem import Problem
 from . import auto, named
@@ -155,6 +156,4 @@ def _densest_first(rounds: list[Found], exact: bool) -> list[Found]:
 
 def scores(csr: Csr, budget: Budget) -> Array:
     budget.progress("Scoring")
-    layers = PeeledGraph.of(csr, budget.stop).layers
-    layers.descend(0.0, budget.stop)
-    return layers.loads()
+    return decompose(csr, csr.nodes, np.zeros(csr.n), 0.0, budget.stop)[0].clip(0)

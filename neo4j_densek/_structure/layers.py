@@ -5,7 +5,8 @@ import numpy as np
 from .._graph.csr import as_nodes, mask_of
 from .._kernels.graph import sparse
 from .._kernels.jit import Array
-from .._kernels.structure import flow, peel
+from .._kernels.structure import peel
+from .decomposition import decompose
 from .peeling import Peeling
 
 _MARGIN = 0.98  # a first floor this far below the estimate seldom needs a second
@@ -42,7 +43,7 @@ class Layers:
         inside[self.nodes] = False
         nodes = as_nodes(np.flatnonzero(inside))
         offset = self.csr.weight_into(nodes, self.nodes) if len(self.nodes) else np.zeros(len(nodes))
-        level, layer = flow.decompose(self.csr.induced(nodes).arrays, offset, floor, self.csr.integral, stop)
+        level, layer = decompose(self.csr, nodes, offset, floor, stop)
         if stop[0]:
             return
         found = np.flatnonzero(level >= 0)
@@ -57,11 +58,10 @@ class Layers:
         """Descend until `size` nodes are placed, or only nodes that score 0 are left."""
         if len(self.nodes) >= size or self.floor == 0:
             return
-        guess, shrink = _MARGIN * _estimate(self.peeling, size), 0.8
-        core = self.peeling.order[: max(size, self.peeling.core_size(guess))]
-        if len(core) > _CROWDED and not self.peeling.kept:
-            strict = _estimate(Peeling.of(self.csr.induced(np.sort(core)), stop), size)
-            guess, shrink = (1 - 1e-6) * strict, _MARGIN
+        estimate = _estimate(self.peeling, size)
+        guess, shrink = _MARGIN * estimate, 0.8
+        if max(size, self.peeling.core_size(guess)) > _CROWDED and not self.peeling.kept:
+            guess, shrink = (1 - 1e-6) * estimate, _MARGIN
         while len(self.nodes) < size and self.floor > 0 and not stop[0]:
             self.descend(guess, stop)
             guess, shrink = min(guess, self.floor) * shrink, shrink * shrink

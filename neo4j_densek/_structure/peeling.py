@@ -40,7 +40,7 @@ class Peeling:
 
     @classmethod
     def quick(cls, csr: Csr, stop: Array, keep: Array = NO_NODES) -> Peeling:
-        """Exact core numbers, but on a large graph the strict order, and exact loads, only near the top."""
+        """Exact core numbers, but on a large graph the strict order only in a narrow top."""
         if csr.weighted or len(keep) or csr.n <= _STRICT:
             return cls.of(csr, stop, keep)
         order, load = np.empty(csr.n, np.int32), np.empty(csr.n)
@@ -49,6 +49,8 @@ class Peeling:
         if stop[0]:
             return shells
         head = shells.core_size(min(shells.core[0], shells.core[_STRICT // 4] + 1))
+        if head > _STRICT:
+            return shells
         _repeel(csr, order, load, head, stop)
         return cls(csr, order, load, 0)
 

@@ -59,8 +59,8 @@ def peel_unweighted(g: Arrays, kept: int, order: Array, load: Array, state: Arra
 def peel_shells(g: Arrays, order: Array, load: Array, degree: Array, stop: Array) -> None:
     """Peel an unweighted graph one core at a time, in no particular order within a shell.
 
-    Each load is its node's core number. An edge costs one byte read at random, where buckets take
-    four words: `degree` comes in as the degrees, and hands its lowest byte to a smaller array.
+    An edge costs one byte read at random, where buckets take four words: `degree` comes in as the
+    degrees, and hands its lowest byte to a smaller array.
     """
     indptr, indices, _ = g
     left, units = np.empty(len(order), np.int32), np.empty(len(order), np.uint8)
@@ -84,10 +84,9 @@ def peel_shells(g: Arrays, order: Array, load: Array, degree: Array, stop: Array
         while head > tail:
             head -= 1
             v = order[head]
+            load[head] = degree[v] + units[v]
             if stopped(stop):
-                load[head] = max(level, degree[v] + units[v])
                 continue
-            load[head] = level
             if head - 24 >= tail:
                 prefetch(indptr, order[head - 24])
                 prefetch(indices, indptr[order[head - 12]])

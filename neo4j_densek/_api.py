@@ -18,7 +18,7 @@ from ._text import suggest
 
 _SEARCH_KEYS = ("include", "method", "rho", "time_limit", "max_gap", "seed", "concurrency")
 _SIZE_KEYS = ("k", "min_size", "max_size")
-_LIST_KEYS = ("objective", "min_density", "max_p_value")
+_LIST_KEYS = ("objective", "min_density", "max_p_value", "max_q_value")
 _ENGINE_KEYS = ("engine", "collect_limit")
 _FRAME_KEYS = ("aggregation", "default_weight", "scratch")  # no keys of a job, which has no DataFrame
 _ELSEWHERE = {
@@ -97,15 +97,16 @@ def communities(
 
     Args:
         g: the graph.
-        count: the most to return; by default 1 under "density", and all under "surprise".
-        connected: whether each must be connected. Under "surprise" each always is.
-        **options: `objective`; `min_density`, below which a community is dropped; `max_p_value`.
-            `include` applies to the first community only, which neither of those drops. Under "density",
-            the list is empty if no set that holds those nodes has any weight.
+        count: the most to return; by default 1 under "density", and otherwise all.
+        connected: whether each must be connected. Under "leads" and "surprise" each always is.
+        **options: `objective`; `min_density`, below which a community is dropped; `max_p_value`;
+            `max_q_value`. `include` applies to the first community only, which none of those drops. Under
+            "density", the list is empty if no set that holds those nodes has any weight.
 
     The objective "density", the default, asks for the most edge weight per node. Each bound holds for
     the graph without the communities before it. "surprise" asks for every group with far more links
-    than its members' degrees explain, which may be none.
+    than its members' degrees explain, which may be none. "leads" adds smaller and sparser groups, in the
+    order in which to open them, as far as they beat shuffled copies of the graph.
     """
     keys = _SIZE_KEYS + _SEARCH_KEYS + _LIST_KEYS
     source, job = _request("communities", g, options, keys, count=count, connected=connected)

@@ -21,13 +21,15 @@ _FLAGS = {
     for name in (
         *("default_weight", "min_weight", "node_key", "gds_graph", "min_size", "max_size"),
         *("time_limit", "max_gap", "write_property", "density_property", "score_property"),
-        *("clear_outside", "min_density", "max_p_value", "collect_limit"),
+        *("clear_outside", "min_density", "max_p_value", "max_q_value", "collect_limit"),
     )
 }
 _PHRASES = {
     **file_options.PHRASES,
     "a value in parameters": "a value with --param NAME=VALUE",
     "set objective to 'surprise'": "pass --objective surprise",
+    "set objective to 'leads'": "pass --objective leads",
+    "set max_q_value to 1": "pass --max-q-value 1",
     "set engine to 'spark'": "pass --engine spark",
     "turn connected off": "pass --no-connected",
 }

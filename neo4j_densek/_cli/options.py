@@ -95,20 +95,21 @@ class QuestionFlags:
         Text,
         flag(
             "NAME",
-            "density: the most links per node, with a proof. surprise: every group with far more links than "
-            "its members' activity explains. Default: density.",
+            "leads: likely rings, in the order in which to open them. surprise: only groups that are far "
+            "beyond chance. density: the most links per node, with a proof. Default: density.",
         ),
     ] = None
     k: Annotated[
-        Whole, flag("N", "Exactly this many nodes. Default: any; with surprise, 4 to 100.", "-k", "--k")
+        Whole, flag("N", "Exactly this many nodes. Default: 4 to 100; with density, any.", "-k", "--k")
     ] = None
     min_size: Annotated[Whole, flag("N", "At least this many nodes.")] = None
     max_size: Annotated[Whole, flag("N", "At most this many nodes.")] = None
-    count: Annotated[Whole, flag("N", "At most this many communities. Default: 1; with surprise, all.")] = (
-        None
-    )
+    count: Annotated[Whole, flag("N", "At most this many communities. Default: all; with density, 1.")] = None
     min_density: Annotated[Real, flag("NUMBER", "Drop communities that are less dense.")] = None
     max_p_value: Annotated[Real, flag("P", "With surprise, drop groups above it. Default: 0.01.")] = None
+    max_q_value: Annotated[
+        Real, flag("Q", "With leads, drop those above it; 1 lists all. Default: 0.05.")
+    ] = None
 
 
 @dataclass

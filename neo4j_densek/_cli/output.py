@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from .._jobs.job import Job
     from .._jobs.result import Result
 
+_FIGURES = (
+    *("size", "weight", "density", "edgeDensity", "upperBound", "gap", "optimal", "connected", "method"),
+    *("edgeCount", "expectedEdges", "insideShare", "surprise", "pValue"),
+)
 _TRACKED = ("status", "rank", "joined", "left")
 
 
@@ -65,15 +69,19 @@ def records(rows: list[dict[str, Any]], header: Sequence[str], form: Format) -> 
         (as_csv if form is Format.csv else table)(header, [[row.get(key) for key in header] for row in rows])
 
 
+def _columns(job: "Job") -> list[str]:
+    """New columns go last, so that those of earlier releases keep their places."""
+    leads = job.objective == "leads"
+    return ["communityId", *_FIGURES, *_TRACKED * job.track, "strength", *("qValue",) * leads]
+
+
 def result(found: "Result", job: "Job", form: Format) -> None:
     if form is Format.table:
         from .summary import show
 
         return show(found, job)
-    from .._jobs.community import FIGURES
-
     summary = found.to_dict()
-    rows, columns = summary["communities"], ("communityId", *FIGURES, *_TRACKED * job.track)
+    rows, columns = summary["communities"], _columns(job)
     if form is Format.json:
         as_json(summary)
     elif found.mode == "stream":

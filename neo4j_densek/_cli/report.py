@@ -12,7 +12,17 @@ from .file_options import FileFlags
 from .modes import Sizes, job_of, opened, parse_sizes
 from .options import DryRunFlags, LoginFlags, ProjectionFlags, QuestionFlags, SearchFlags
 
-_NOT_BY_SIZE = ("objective", "k", "min_size", "max_size", "min_density", "max_p_value", "method", "rho")
+_NOT_BY_SIZE = (
+    "objective",
+    "k",
+    "min_size",
+    "max_size",
+    "min_density",
+    "max_p_value",
+    "max_q_value",
+    "method",
+    "rho",
+)
 
 
 def report(

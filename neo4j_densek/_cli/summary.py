@@ -3,11 +3,21 @@
 import textwrap
 from collections.abc import Callable, Sequence
 
-from .._jobs.community import Community, change_text, expected_text, gap_text, numbered, p_text, why_none
+from .._jobs.community import (
+    Community,
+    change_text,
+    expected_text,
+    gap_text,
+    numbered,
+    p_text,
+    q_text,
+    why_none,
+)
 from .._jobs.job import Job
 from .._jobs.objectives import OBJECTIVES
 from .._jobs.result import Result
 from .._text import plural, printable
+from .console import in_flags
 
 
 def _figure(value: float) -> str:
@@ -29,6 +39,8 @@ _CELLS: dict[str, Callable[[Community], str]] = {
     "inside": lambda one: f"{one.inside_share:.0%}",
     "surprise": lambda one: f"{one.surprise:.1f}",
     "p-value": p_text,
+    "strength": lambda one: f"{one.strength:.2f}",
+    "q-value": q_text,
 }
 _DISPENSABLE = ("edge density", "weight")  # to make room for what has changed
 
@@ -42,7 +54,11 @@ def show(found: Result, job: Job) -> None:
         rows = [[str(i), *(_CELLS[title](one) for title in titles)] for i, one in communities]
         _print_table(["#" if found.mode == "profile" else "community", *titles], rows)
     else:
-        print(f"No community: {why_none(job, found.edge_count)}.")
+        print(
+            textwrap.fill(
+                in_flags(f"No community: {why_none(job, found.edge_count)}."), 100, break_on_hyphens=False
+            )
+        )
     if found.gone:
         gone = ", ".join(f"community {one.community_id} ({plural(one.left, 'member')})" for one in found.gone)
         print(textwrap.fill(f"GONE: {gone}.", 100), end="\n\n")

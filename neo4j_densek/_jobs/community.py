@@ -1,7 +1,6 @@
 """A set of nodes in the caller's terms, with its figures."""
 
 import html
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 
 from .._graph.graph import Graph, ids_of
 from .._graph.sets import Sets
+from .._kernels.jit import Array
 from .._solve.result import Found
 from .._status import place_of
 from .._surprise.chance import Figures
@@ -29,7 +29,7 @@ class Community:
         density: weight / size.
         edge_density: the edges inside over size·(size−1)/2; 0 for a single node.
         upper_bound: a proved limit on the density of any set that meets the same constraints; None
-            under the objective "surprise".
+            under the objectives "surprise" and "leads".
         gap: 1 − density / upper_bound; 0 when the bound is 0, and None when there is none.
         optimal: true only when proved.
         connected: whether the set is connected, asked for or not.
@@ -41,6 +41,9 @@ class Community:
         p_value: a limit on the chance that a random graph holds any allowed set that stands out as much.
         community_id, rank, status, joined, left: with `track`, its lasting number; its place in this run,
             from 0; "NEW", "SAME" or "CHANGED"; and how many members it gained and lost. Otherwise None.
+        strength: the evidence against chance, over the cost of naming the members. From about 1, it is
+            significant.
+        q_value: under "leads", the estimated share of chance groups among the leads down to this one.
     """
 
     nodes: tuple[Any, ...]
@@ -63,6 +66,8 @@ class Community:
     status: str | None = None
     joined: int | None = None
     left: int | None = None
+    strength: float = 0.0
+    q_value: float | None = None
 
     def __repr__(self) -> str:
         nodes = ", ".join(map(repr, self.nodes[:6])) + (", ..." if self.size > 6 else "")
@@ -70,8 +75,9 @@ class Community:
 
     def to_dict(self) -> dict[str, Any]:
         """The fields in camelCase, as JSON shows them."""
-        keys = _KEYS if self.status else _UNTRACKED_KEYS
-        return {key: getattr(self, name) for name, key in keys.items()} | {"nodes": list(self.nodes)}
+        values = ((name, key, getattr(self, name)) for name, key in _KEYS.items())
+        shown = {key: value for name, key, value in values if value is not None or name not in _OPTIONAL}
+        return shown | {"nodes": list(self.nodes)}
 
     def _repr_html_(self) -> str:
         shown = ", ".join(map(str, self.nodes[:50]))
@@ -92,14 +98,20 @@ class Community:
 
 
 _KEYS = {field.name: camel(field.name) for field in fields(Community)}
-_UNTRACKED_KEYS = dict(itertools.takewhile(lambda pair: pair[0] != "community_id", _KEYS.items()))
-FIGURES = tuple(_UNTRACKED_KEYS.values())[1:]
+_TRACKED = ("community_id", "rank", "status", "joined", "left")
+_OPTIONAL = frozenset((*_TRACKED, "q_value"))  # left out of `to_dict()` when None
 
 
 def describe(
-    graph: Graph, sets: Sets, figures: Figures, allowed_sizes: int, method: str, proofs: Sequence[Found] = ()
+    graph: Graph,
+    sets: Sets,
+    figures: Figures,
+    allowed_sizes: int,
+    method: str,
+    proofs: Sequence[Found] = (),
+    q_values: Array | None = None,
 ) -> list[Community]:
-    """Each set must be sorted. `proofs` has an entry for each under "density", and none under "surprise"."""
+    """Each set must be sorted. `proofs` has an entry for each under "density", and is otherwise empty."""
     names, sizes = ids_of(graph, sets.members), sets.sizes
     weights = np.array([found.weight for found in proofs]) if proofs else figures.weight
     unproved = [None] * len(sets)
@@ -119,6 +131,9 @@ def describe(
         figures.inside_share.tolist(),
         figures.surprise.tolist(),
         figures.p_values(allowed_sizes).tolist(),
+        *[unproved] * len(_TRACKED),
+        figures.strength.tolist(),
+        unproved if q_values is None else q_values.tolist(),
     )
     return list(map(Community, *columns))
 
@@ -146,7 +161,14 @@ def gap_text(community: Community) -> str:
 
 
 def p_text(community: Community) -> str:
-    p = community.p_value
+    return _chance_text(community.p_value)
+
+
+def q_text(community: Community) -> str:
+    return "" if community.q_value is None else _chance_text(community.q_value)
+
+
+def _chance_text(p: float) -> str:
     return f"{p:.2g}" if p >= 1e-3 else f"{p:.0e}" if p >= 1e-99 else "<1e-99"
 
 
@@ -157,6 +179,8 @@ def expected_text(community: Community) -> str:
 
 def verdict(community: Community) -> str:
     """What is known of it under the objective that found it."""
+    if community.q_value is not None:
+        return f"q-value {q_text(community)}"
     if community.gap is None:
         return f"p-value {p_text(community)}"
     return "optimal" if community.optimal else f"gap {gap_text(community)}"
@@ -178,7 +202,9 @@ def why_none(job: Job, edge_count: int) -> str:
     in_time = ", within the time limit" if job.time_limit else ""
     if not OBJECTIVES[job.objective].proves:
         dense = f" and has a density of {job.min_density:g}" if job.min_density else ""
-        return f"no group was found that stands out from chance{dense}{in_time}"
+        more = "set max_q_value to 1" if job.objective == "leads" else "set objective to 'leads'"
+        hint = "" if job.max_q_value == 1 else f". For weaker groups, {more}"
+        return f"no group was found that stands out from chance{dense}{in_time}{hint}"
     if job.include:
         return "no set that holds the included nodes was found to have any weight"
     if job.min_density:

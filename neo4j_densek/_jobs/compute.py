@@ -18,7 +18,6 @@ from .._notices import log
 from .._solve import questions
 from .._solve.result import Found
 from .._structure.problem import Problem
-from .._surprise import search
 from .._surprise.chance import Chance
 from .community import Community, describe
 from .job import Job, check_method
@@ -63,7 +62,7 @@ def _problem(graph: Graph, job: Job) -> Problem:
     )
 
 
-def _budget(job: Job, watcher: Watcher, timed: bool = True) -> Budget:
+def budget_of(job: Job, watcher: Watcher, timed: bool = True) -> Budget:
     return Budget(job.time_limit if timed else None, job.concurrency, watcher.progress, watcher.cancelled)
 
 
@@ -71,7 +70,7 @@ def _ask(
     graph: Graph, job: Job, watcher: Watcher, question: Callable[[Problem, Budget], T], by_size: bool = False
 ) -> T:
     request = check_method(job, graph.weighted, by_size)
-    problem, budget = _problem(graph, job), _budget(job, watcher)
+    problem, budget = _problem(graph, job), budget_of(job, watcher)
     try:
         return budget.run(lambda: question(problem, budget))
     except WrongClassError as error:
@@ -114,27 +113,6 @@ def _is_hub_core(graph: Graph, community: Community) -> bool:
     return busy and community.inside_share < 1 / 3 and community.edge_count < 5 * community.expected_edges
 
 
-def surprising(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups:
-    if graph.weighted:
-        log.warning("The objective 'surprise' counts links, so the search ignored their weights.")
-    question = search.Question(
-        min_size=job.k or job.min_size,
-        max_size=job.k or job.max_size,
-        max_p_value=job.max_p_value or search.MAX_P_VALUE,
-        min_density=job.min_density or 0.0,
-        count=job.count,
-        include=nodes_of(graph, job.include),
-        earlier=starts.sets,
-        steady=starts.steady,
-        seed=job.seed % 2**64,
-    )
-    budget = _budget(job, watcher)
-    sets, figures, allowed_sizes = budget.run(
-        lambda: search.search(Chance.of(csr_of(graph)), question, budget)
-    )
-    return Groups(describe(graph, sets, figures, allowed_sizes, "surprise"), sets)
-
-
 def _described(graph: Graph, job: Job, found: Sequence[Found], by_size: bool = False) -> Groups:
     sets = Sets.of([one.nodes for one in found]).sorted()
     figures = Chance.of(csr_of(graph), sets.members).measure(sets)
@@ -169,7 +147,7 @@ def _checked_sizes(sizes: Any) -> list[int]:
 
 def scores(graph: Graph, job: Job, watcher: Watcher = UNWATCHED) -> Array:
     """Scores in node order. They are exact or nothing, so the time limit does not apply."""
-    budget = _budget(job, watcher, timed=False)
+    budget = budget_of(job, watcher, timed=False)
     return budget.run(lambda: questions.scores(csr_of(graph), budget))
 
 

@@ -92,6 +92,7 @@ class Job(BaseModel):
     count: Count | None = Field(default_factory=_default_count)
     min_density: Annotated[Real, Field(ge=0)] | None = None
     max_p_value: Annotated[Real, Field(gt=0, le=1)] | None = None
+    max_q_value: Annotated[Real, Field(gt=0, le=1)] | None = None
     method: str = "auto"
     rho: Annotated[Real, Field(gt=0, le=1)] | None = None
     time_limit: Annotated[Real, Field(gt=0)] | None = None

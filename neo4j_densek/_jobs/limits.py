@@ -10,22 +10,26 @@ LOCAL, SPARK = "The engine 'local'", "The engine 'spark'"
 FILE, PROCEDURE, IN_MEMORY = "A file", "A procedure", "A projection, report, profile or estimate"
 objective = "The objective {!r}".format
 
+_FOR_SURPRISE = "{key} is for the objective 'surprise'. Set that, or leave it out."
+_FOR_LEADS = "{key} is for the objective 'leads'. Set that, or leave it out."
+_FOR_DENSITY = (
+    "{{key}} is for the objective 'density': {!r} has one method, and proves no bound. Leave it out."
+)
 _ON_SPARK = SPARK + " cannot honour {{key}}: {}. Leave it out, or use the engine 'local'."
 _ONLY_LOCAL = (
     " cannot honour engine 'spark'. Leave it out, or use stream, stats or write from a shell, Python or the "
     "queue."
 )
-# For each of those: keys, and the refusal of a job that sets one of them.
+# For each of those: keys, and the refusal of a job that sets one of them, or sets it to a value.
 LIMITS: dict[str, dict[str, str]] = {
-    objective("density"): {
-        "max_p_value": "{key} is for the objective 'surprise'. Set that, or leave it out."
-    },
-    objective("surprise"): {
-        "method rho max_gap": "{key} is for the objective 'density': 'surprise' has one method, and proves "
-        "no bound. Leave it out."
-    },
+    objective("density"): {"max_p_value": _FOR_SURPRISE, "max_q_value": _FOR_LEADS},
+    objective("surprise"): {"method rho max_gap": _FOR_DENSITY.format("surprise"), "max_q_value": _FOR_LEADS},
+    objective("leads"): {"method rho max_gap": _FOR_DENSITY.format("leads"), "max_p_value": _FOR_SURPRISE},
     LOCAL: {"collect_limit": "{key} is for the engine 'spark'. Set that, or leave it out."},
     SPARK: {
+        "objective=leads": SPARK
+        + " cannot honour the objective 'leads', whose shuffled copies need the whole "
+        "graph in memory. Use the objective 'surprise', or the engine 'local'.",
         "query gds_graph": _ON_SPARK.format("the executors read by labels and types"),
         "include": _ON_SPARK.format("the part that is kept is chosen without regard to given nodes"),
         "max_gap": _ON_SPARK.format("no work on the part that is kept can close the whole graph's gap"),
@@ -49,7 +53,7 @@ LIMITS: dict[str, dict[str, str]] = {
 
 def check(job: BaseModel, subject: str) -> None:
     for keys, refusal in LIMITS[subject].items():
-        for key in keys.split():
+        for key, _, value in (entry.partition("=") for entry in keys.split()):
             default: Any = type(job).model_fields[key].get_default(call_default_factory=True)
-            if getattr(job, key) != default:
+            if getattr(job, key) == value if value else getattr(job, key) != default:
                 raise InputError(refusal.replace("{key}", key))

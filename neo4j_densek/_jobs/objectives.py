@@ -20,10 +20,17 @@ OBJECTIVES = {
         17.6,
     ),
     "surprise": Objective(
-        "_jobs.compute:surprising",
+        "_jobs.against_chance:surprise",
         False,
         ("size", "links", "expected", "inside", "surprise", "p-value", "density"),
         150,
         12,
+    ),
+    "leads": Objective(
+        "_jobs.against_chance:leads",
+        False,
+        ("size", "links", "expected", "inside", "strength", "q-value", "density"),
+        260,
+        40,
     ),
 }

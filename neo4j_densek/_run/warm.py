@@ -22,9 +22,9 @@ from .._structure.peeling import Peeling
 
 
 def warm_up(every_method: bool) -> None:
-    """Solve small graphs that reach each kernel of both objectives, and if asked, of every method."""
+    """Solve small graphs that reach each kernel of every objective, and if asked, of every method."""
     _density()
-    _surprise()
+    _against_chance()
     if every_method:
         _published_methods()
 
@@ -43,12 +43,12 @@ def _density() -> None:
         join(path, path.nodes[[0, 5, 9]], 4)
 
 
-def _surprise() -> None:
+def _against_chance() -> None:
     """A group planted between two sides, and then in a graph that a triangle makes one-sided."""
     rows = np.random.default_rng(0).integers(2000, size=(4000, 2)) * 2 + [0, 1]
     planted = [(u, v) for u in range(0, 24, 2) for v in range(1, 24, 2)]
     for more in ([], [(0, 2)]):
-        compute.communities(Graph.from_edges(np.vstack([rows, *planted, *more])), Job(objective="surprise"))
+        compute.communities(Graph.from_edges(np.vstack([rows, *planted, *more])), Job(objective="leads"))
 
 
 def _published_methods() -> None:

@@ -18,6 +18,12 @@ from .._kernels.jit import Array
 from .._kernels.surprise import figures
 
 
+def naming_costs(n: int, most: int) -> Array:
+    """ln C(n, s) for each s up to `most`: what it takes to name s of n nodes."""
+    sizes = np.arange(1, most + 1)
+    return np.append(0, np.cumsum(np.log(np.maximum(n + 1 - sizes, 1) / sizes)))
+
+
 class Figures(NamedTuple):
     """Arrays with a value for each set. `volume` is the sum of the members' degrees."""
 
@@ -26,6 +32,7 @@ class Figures(NamedTuple):
     volume: Array
     expected: Array
     surprise: Array
+    strength: Array
     connected: Array
     member_links: Array  # for each entry of `members`, its links within its set
     member_parts: Array  # and the number of its connected part there
@@ -63,6 +70,8 @@ class Chance(NamedTuple):
 
     def measure(self, sets: Sets) -> Figures:
         rows, inside, parts = figures.tally(self.csr.arrays, sets.starts, sets.members, *self[1:])
-        links, weight, volume, expected, surprise = rows.T
+        links, weight, volume, expected, surprise, strength = rows.T
         connected = sets.count(parts > 0) == 0
-        return Figures(links.astype(np.int64), weight, volume, expected, surprise, connected, inside, parts)
+        return Figures(
+            links.astype(np.int64), weight, volume, expected, surprise, strength, connected, inside, parts
+        )

@@ -16,7 +16,7 @@ from .._kernels.jit import Array
 from .._kernels.surprise import rings
 from .._kernels.surprise.group import SearchGraph
 from .._kernels.surprise.scoring import GrowthRules
-from .chance import Chance
+from .chance import Chance, naming_costs
 
 T = TypeVar("T")
 _LEAST_TASK = 20_000  # links; less is done sooner than it is handed to a thread
@@ -62,11 +62,10 @@ class Grower:
     @classmethod
     def of(cls, chance: Chance, low: int, high: int, bar: float, budget: Budget, pool: Executor) -> Grower:
         """For groups of `low` to `high` nodes, whose worth is above 0 when their surprise is above `bar`."""
-        csr, sizes = chance.csr, np.arange(1, high + 2)
-        choices = np.cumsum(np.log(np.maximum(chance.n + 1 - sizes, 1) / sizes))
+        csr, costs = chance.csr, naming_costs(chance.n, high + 1) + bar
         around = min(csr.n, _NEIGHBOURS_PER_MEMBER * max(high, 100))
         bits = 1 + math.ceil(math.log2(max(around, high) + 2))
-        rules = GrowthRules(low, high, max(1, chance.m), np.append(0, choices) + bar, 0, rings.EXPLORE, bits)
+        rules = GrowthRules(low, high, max(1, chance.m), costs, 0, rings.EXPLORE, bits)
         spent, taken = np.zeros(len(csr.indices), np.bool_), np.zeros(csr.n, np.bool_)
         return cls(
             chance, SearchGraph(csr.arrays, chance.degrees, chance.side, spent, taken), rules, budget, pool

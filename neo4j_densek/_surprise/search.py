@@ -21,6 +21,7 @@ from .settle import EARLIER, STEADY, in_order, settle
 
 SMALLEST, LARGEST = 4, 100  # the default sizes
 MAX_P_VALUE = 0.01
+CUT_SHORT = "The time limit cut the search short, so there may be more groups. Allow it more time."
 _SWEEPS = 8  # each searches again where the one before left nodes over; few graphs need a third
 _DISCOVERY = 0.6  # of the time left; the rest is for choosing
 
@@ -49,8 +50,8 @@ class Question:
         return range(low, min(high, n) + 1)
 
 
-def search(chance: Chance, question: Question, budget: Budget) -> tuple[Sets, Figures, int]:
-    """The groups, each sorted; their figures; and the number of sizes that their p-values allow for."""
+def check(chance: Chance, question: Question) -> tuple[range, Array]:
+    """The allowed sizes, and the smallest group that holds `include`. Raises if nothing can be found."""
     sizes, include, first = question.sizes(chance.n), question.include, NO_NODES
     if question.min_size and not sizes:
         raise InfeasibleError(
@@ -63,7 +64,17 @@ def search(chance: Chance, question: Question, budget: Budget) -> tuple[Sets, Fi
                 f"No connected set of {sizes.start:,} nodes holds include: its component has {len(first):,}. "
                 "Ask for fewer nodes."
             )
-    groups = _find(chance, question, sizes, first, budget) if sizes else Sets.of([first] * (len(first) > 0))
+    return sizes, first
+
+
+def search(chance: Chance, question: Question, budget: Budget) -> tuple[Sets, Figures, int]:
+    """The groups, each sorted; their figures; and the number of sizes that their p-values allow for."""
+    (sizes, first), include = check(chance, question), question.include
+    groups, cut_short = Sets.of([first] * (len(first) > 0)), False
+    if sizes:
+        groups, cut_short = find(chance, question, sizes, first, budget)
+    if cut_short and budget.left > -math.inf:
+        log.warning(CUT_SHORT)
     allowed = max(1, sizes.stop - groups.sizes.min(initial=sizes.start))  # a suspect's may be too small
     groups = groups.sorted()
     figures = chance.measure(groups)
@@ -76,7 +87,8 @@ def search(chance: Chance, question: Question, budget: Budget) -> tuple[Sets, Fi
     return groups[chosen], figures.only(chosen, groups), allowed
 
 
-def _find(chance: Chance, question: Question, sizes: range, first: Array, budget: Budget) -> Sets:
+def find(chance: Chance, question: Question, sizes: range, first: Array, budget: Budget) -> tuple[Sets, bool]:
+    """The groups, of which the first grows from `first`, if that is not empty; and whether time ran out."""
     # A stricter max_p_value only shortens the list, and changes no group.
     bar = math.log(len(sizes) / max(question.max_p_value, MAX_P_VALUE))
     nodes, found, cut_short = chance.csr.nodes, [], False
@@ -99,7 +111,7 @@ def _find(chance: Chance, question: Question, sizes: range, first: Array, budget
             nodes, steady, changed = nodes[~grower.graph.taken[nodes]], Rated.joined([]), Rated.joined([])
             if budget.expired or not (len(nodes) and len(found[-1].sets)):
                 break
-    if (cut_short or budget.expired) and budget.left > -math.inf:
-        log.warning("The time limit cut the search short, so there may be more groups. Allow it more time.")
     groups = Rated.joined(found)
-    return Sets.joined([Sets.of([first] * (len(first) > 0)), groups.sets[in_order(groups)]])
+    return Sets.joined(
+        [Sets.of([first] * (len(first) > 0)), groups.sets[in_order(groups)]]
+    ), cut_short or budget.expired

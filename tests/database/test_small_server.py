@@ -7,7 +7,7 @@ import pytest
 from support import same_graph
 
 import neo4j_densek as dk
-from neo4j_densek._database import connection
+from neo4j_densek._database import failures
 from neo4j_densek._database.read import by_labels, server_memory, shares
 from neo4j_densek._database.read.row_stream import RowStream
 from neo4j_densek._local.server import LocalNeo4j
@@ -30,9 +30,9 @@ def server():
 
 @pytest.fixture
 def shortages(monkeypatch):
-    seen, init = [], connection.ServerMemoryError.__init__
+    seen, init = [], failures.ServerMemoryError.__init__
     monkeypatch.setattr(
-        connection.ServerMemoryError, "__init__", lambda self, text: seen.append(init(self, text))
+        failures.ServerMemoryError, "__init__", lambda self, text: seen.append(init(self, text))
     )
     return seen
 

@@ -9,7 +9,7 @@ from ..graph.sparse import Arrays
 from ..jit import Array, inline, kernel, weight_at
 
 UNSEEN, ONE_SIDED, LEFT, RIGHT = 0, 1, 2, 3  # `side ^ 1` is the other side, and `side & 1` its column
-LINKS, WEIGHT, VOLUME, EXPECTED, SURPRISE = range(5)  # the columns of a tally
+LINKS, WEIGHT, VOLUME, EXPECTED, SURPRISE, STRENGTH = range(6)  # the columns of a tally
 
 
 @kernel
@@ -59,7 +59,7 @@ def tally(
     `degrees`, `n` and `m` are those of the whole graph, of which `g` may be a part.
     """
     _, indices, weights = g
-    out = np.zeros((len(starts) - 1, 5))
+    out = np.zeros((len(starts) - 1, 6))
     links, parts = np.empty(len(members), np.int32), np.empty(len(members), np.int32)
     state = np.zeros(len(side), np.int8)  # 1 for a member, and 2 once the walk has met it
     inside, part = np.empty(len(side), np.int32), np.empty(len(side), np.int32)
@@ -101,5 +101,6 @@ def tally(
             if side[v] >= LEFT:
                 volumes[component[v], side[v] & 1] = 0
         row[EXPECTED] = products / max(1, 2 * m)
-        row[SURPRISE] = excess(row[LINKS], row[EXPECTED]) - choices
+        evidence = excess(row[LINKS], row[EXPECTED])
+        row[SURPRISE], row[STRENGTH] = evidence - choices, evidence / choices if choices > 1e-6 else 0.0
     return out, links, parts

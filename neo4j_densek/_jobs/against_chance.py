@@ -1,0 +1,64 @@
+"""The objectives that list every group which stands out from chance: `surprise` and `leads`."""
+
+import numpy as np
+
+from .._graph.graph import Graph, csr_of, nodes_of
+from .._leads import search as leads_search
+from .._leads.decoys import LEVEL
+from .._notices import log
+from .._surprise import search as surprise_search
+from .._surprise.chance import Chance
+from .._text import plural
+from .community import describe
+from .compute import Groups, Starts, Watcher, budget_of
+from .job import Job
+
+
+def surprise(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups:
+    csr, question, budget = csr_of(graph), _question(graph, job, starts), budget_of(job, watcher)
+    sets, figures, sizes = budget.run(lambda: surprise_search.search(Chance.of(csr), question, budget))
+    return Groups(describe(graph, sets, figures, sizes, "surprise"), sets)
+
+
+def leads(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups:
+    csr, question, budget = csr_of(graph), _question(graph, job, starts), budget_of(job, watcher)
+    found = budget.run(lambda: leads_search.search(Chance.of(csr), question, budget))
+    level = job.max_q_value or LEVEL
+    dense, passes = found.figures.weight / found.sets.sizes >= question.min_density, found.q_values <= level
+    keep = dense & passes
+    if job.include:
+        keep[0] = True
+        if not passes[0]:
+            log.warning("The lead around the included nodes could be chance, but comes first as asked.")
+    elif dense.any() and not keep.any():
+        log.warning(
+            f"No lead has a q-value of {level:g} or less: the best has {found.q_values[dense].min():.2g}. "
+            f"To see all {plural(int(dense.sum()), 'lead')} anyway, best first, set max_q_value to 1."
+        )
+    found = found.only(np.flatnonzero(keep)[: job.count])
+    described = describe(
+        graph, found.sets, found.figures, found.allowed_sizes, "leads", q_values=found.q_values
+    )
+    return Groups(described, found.sets)
+
+
+def _question(graph: Graph, job: Job, starts: Starts) -> surprise_search.Question:
+    if graph.weighted:
+        log.warning(f"The objective {job.objective!r} counts links, so the search ignored their weights.")
+    # Each member costs ln n to name, so the bar rises by the logarithm of their share.
+    if (isolated := int((csr_of(graph).degrees == 0).sum())) > graph.node_count / 3 and graph.edge_count:
+        log.warning(
+            f"{isolated:,} of the {graph.node_count:,} nodes have no link. They make every group less "
+            "significant, and can hide small ones. Leave them out: with a query, give no node_labels."
+        )
+    return surprise_search.Question(
+        min_size=job.k or job.min_size,
+        max_size=job.k or job.max_size,
+        max_p_value=job.max_p_value or surprise_search.MAX_P_VALUE,
+        min_density=job.min_density or 0.0,
+        count=job.count,
+        include=nodes_of(graph, job.include),
+        earlier=starts.sets,
+        steady=starts.steady,
+        seed=job.seed % 2**64,
+    )

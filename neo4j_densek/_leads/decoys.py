@@ -1,0 +1,57 @@
+"""How many leads are chance, judged by those that the same search finds in shuffled copies of the graph."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._graph.csr import Csr
+from .._graph.edges import build
+from .._kernels.jit import Array
+from .._kernels.surprise.figures import LEFT, ONE_SIDED
+from .._surprise.chance import Chance
+
+_EDGES = 250_000  # in all copies together, unless that allows fewer than the fewest
+_FEWEST, _MOST = 1, 32  # from 20 on, one lead can pass at 0.05 on its own
+LEVEL = 0.05  # the default of max_q_value
+
+
+def copies_for(m: int) -> int:
+    return min(_MOST, max(_FEWEST, _EDGES // max(1, m)))
+
+
+def shuffled(chance: Chance, rng: np.random.Generator) -> Csr:
+    """The links dealt anew, with the same degrees and sides. The few loops and repeats are dropped."""
+    nodes, degrees, sides = chance.csr.nodes, chance.degrees, _aligned_sides(chance)
+    ends, left, right = (
+        np.repeat(nodes[sides == side], degrees[sides == side]) for side in (ONE_SIDED, LEFT, LEFT ^ 1)
+    )
+    rng.shuffle(ends)
+    rng.shuffle(right)
+    half = len(ends) // 2
+    sources, targets = np.concatenate([ends[:half], left]), np.concatenate([ends[half:], right])
+    del ends, left, right
+    return build(chance.n, sources, targets, None, None)
+
+
+def _aligned_sides(chance: Chance) -> Array:
+    """Two-sided components are dealt together, so each has its smaller side on the left."""
+    two_sided = chance.side >= LEFT
+    component, side = chance.component[two_sided], chance.side[two_sided]
+    surplus = np.bincount(component, np.where(side == LEFT, 1, -1))
+    sides = chance.side.copy()
+    sides[two_sided] = side ^ (surplus > 0)[component]
+    return sides
+
+
+def q_values(scores: Array, p_values: Array, decoys: Sequence[Array]) -> Array:
+    """For leads in descending order of score, given the scores of each copy's leads.
+
+    With D decoys in B copies at least as good as the i-th lead, (1 + D) / (B·i) estimates the share of chance
+    among the first i. A lead gets the least estimate from it downwards, or its p-value if that is less.
+    """
+    if not decoys:
+        return p_values
+    pooled = np.sort(np.concatenate(decoys))
+    as_good = len(pooled) - np.searchsorted(pooled, scores * (1 - 1e-9))
+    estimates = (1 + as_good) / (len(decoys) * np.arange(1, len(scores) + 1))
+    return np.minimum(np.minimum.accumulate(estimates[::-1])[::-1], p_values)

@@ -44,6 +44,8 @@ class Community:
         strength: the evidence against chance, over the cost of naming the members. From about 1, it is
             significant.
         q_value: under "leads", the estimated share of chance groups among the leads down to this one.
+        flagged: with flags, how many of its members are flagged.
+        risk: under "leads" with flags, the risk of its unflagged members, by which leads are ordered.
     """
 
     nodes: tuple[Any, ...]
@@ -68,6 +70,8 @@ class Community:
     left: int | None = None
     strength: float = 0.0
     q_value: float | None = None
+    flagged: int | None = None
+    risk: float | None = None
 
     def __repr__(self) -> str:
         nodes = ", ".join(map(repr, self.nodes[:6])) + (", ..." if self.size > 6 else "")
@@ -99,7 +103,7 @@ class Community:
 
 _KEYS = {field.name: camel(field.name) for field in fields(Community)}
 _TRACKED = ("community_id", "rank", "status", "joined", "left")
-_OPTIONAL = frozenset((*_TRACKED, "q_value"))  # left out of `to_dict()` when None
+_OPTIONAL = frozenset((*_TRACKED, "q_value", "flagged", "risk"))  # left out of `to_dict()` when None
 
 
 def describe(

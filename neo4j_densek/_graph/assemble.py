@@ -17,10 +17,11 @@ from .edges import Describe, build
 from .ids import PLAIN_INTEGER, as_column, number
 from .lookalikes import as_texts, matching, refuse_rounded, warn_of_lookalikes
 from .missing import missing_ids
-from .sides import Sides, number_apart, warn_of_two_kinds
+from .sides import Kinds, Sides, number_apart, warn_of_two_kinds
 from .table_options import TableOptions
 
 _ENOUGH_EDGES = 3  # that do not meet, to doubt the columns
+Built = tuple[Csr, Array, Kinds | None]  # what a Graph is made of
 
 
 @dataclass
@@ -61,7 +62,7 @@ def from_table(
     describe: Describe,
     options: TableOptions,
     typed: bool = False,
-) -> tuple[Csr, Array]:
+) -> Built:
     """The graph and its ids. `values` and `times` are unchecked. Unless `typed`, ids were read from text."""
     ids = _checked(ids, options, typed)
     within = None
@@ -82,10 +83,10 @@ def from_table(
         return "the edge from {!r} to {!r}".format(*(pair if ids.texts is None else ids.texts[pair]).tolist())
 
     links = [one.weighed(options, partial(describe_edge, one)) for one in links]
-    csr, keys = link(links, lone, ids.texts, options, chosen.sides, chosen.names)
+    csr, keys, kinds = link(links, lone, ids.texts, options, chosen.sides, chosen.names)
     if chosen.others and within is None and csr.m >= _ENOUGH_EDGES and np.diff(csr.indptr).max() == 1:
         raise InputError(chosen.others)
-    return csr, keys
+    return csr, keys, kinds
 
 
 def link(
@@ -95,19 +96,24 @@ def link(
     options: TableOptions,
     sides: Sides | None = None,
     names: Sequence[str] = ("", ""),
-) -> tuple[Csr, Array]:
+) -> Built:
     """The graph of the weighed links of each target column, and its ids."""
     ends = [_joined([one.sources for one in links]), *(one.targets for one in links)]
     weights = None if links[0].values is None else _joined([one.values for one in links])
+    kinds = None
     if sides is not None:
-        keys, (sources, *targets) = number_apart(ends, lone, sides, texts, options.fold_case)
+        keys, kinds, (sources, *targets) = number_apart(ends, lone, sides, texts, options.fold_case)
     else:
         if options.bipartite is None:
             warn_of_two_kinds(names, ends, texts)
         keys, (sources, *targets) = number([*ends, *lone])
         keys = keys if texts is None else texts[keys]
         warn_of_lookalikes(keys, options.fold_case)
-    return build(len(keys), sources, _joined(targets[: len(links)]), weights, options.aggregation), keys
+    return (
+        build(len(keys), sources, _joined(targets[: len(links)]), weights, options.aggregation),
+        keys,
+        kinds,
+    )
 
 
 def _joined(arrays: list[Any]) -> Array:

@@ -9,10 +9,9 @@ import numpy as np
 from .._errors import InputError
 from .._kernels.jit import Array
 from . import convert
-from .assemble import Ids, from_table
+from .assemble import Built, Ids, from_table
 from .columns.sample import as_cells, sampled_rows
 from .columns.selection import Chosen, choose_columns
-from .csr import Csr
 from .frame_shapes import Frame, as_frame
 from .ids import PLAIN_INTEGER, as_column, number
 from .table_options import TableOptions
@@ -20,7 +19,7 @@ from .table_options import TableOptions
 __all__ = ["as_cells", "from_edges"]
 
 
-def from_edges(edges: Any, nodes: Iterable[Any], options: TableOptions) -> tuple[Csr, Array]:
+def from_edges(edges: Any, nodes: Iterable[Any], options: TableOptions) -> Built:
     frame, options = as_frame(edges, options)
     chosen = _choose(frame, options)
     ends, absent = zip(*(_present(frame, i) for i in chosen.ends), strict=True)

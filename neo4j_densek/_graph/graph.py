@@ -15,6 +15,7 @@ from .._kernels.jit import Array
 from .._text import suggest
 from . import convert, frames
 from .csr import Csr, as_nodes
+from .sides import Kinds
 from .table_options import TableOptions
 
 
@@ -24,8 +25,17 @@ class Graph:
     Make one with `from_edges`, `from_scipy`, `from_networkx`, `read` or `Database.project`.
     """
 
-    def __init__(self, csr: Csr, keys: Array, *, prefix: str = "", listed: Array | None = None) -> None:
+    def __init__(
+        self,
+        csr: Csr,
+        keys: Array,
+        kinds: Kinds | None = None,
+        *,
+        prefix: str = "",
+        listed: Array | None = None,
+    ) -> None:
         self._csr = csr
+        self._kinds = kinds
         self._keys = keys  # keys[v] names node v; sorted, or with two sides, sorted within each
         self._prefix = prefix  # when set, an id is this text followed by the key
         self._listed = listed  # the order of `ids`, when it is not the sorted one
@@ -160,6 +170,11 @@ def csr_of(graph: Graph) -> Csr:
 def keys_of(graph: Graph) -> Array:
     """Each node's id, without the prefix that element ids share."""
     return graph._keys
+
+
+def kinds_of(graph: Graph) -> Kinds | None:
+    """If a table's columns were kept apart: their names, and each node's position among those."""
+    return graph._kinds
 
 
 def ids_of(graph: Graph, nodes: Array) -> list[Any]:

@@ -15,6 +15,8 @@ from .columns.words import suggest_two_kinds
 from .ids import PLAIN_INTEGER, as_column, number
 from .lookalikes import warn_of_lookalikes
 
+Kinds = tuple[list[str], Array]  # the sides' names, and for each node, a position among them
+
 
 @dataclass(frozen=True)
 class Sides:
@@ -31,8 +33,12 @@ class Sides:
         return cls(names[0], names[1], names[2:])
 
     @property
+    def names(self) -> list[str]:
+        return [self.source, self.target, *self.more]
+
+    @property
     def prefixes(self) -> tuple[str, ...]:
-        return tuple(f"{side}:" for side in (self.source, self.target, *self.more))
+        return tuple(f"{side}:" for side in self.names)
 
     def split(self, nodes: Iterable[Any], ends: Sequence[Array]) -> list[Array]:
         """Ids that start with their side, as the bare ids of each side."""
@@ -50,13 +56,13 @@ class Sides:
 
 def number_apart(
     ends: Sequence[Array], lone: Sequence[Array], sides: Sides, texts: Array | None, fold_case: bool | None
-) -> tuple[Array, list[Array]]:
-    """The ids, side by side, and each end as positions among them. O(m + n).
+) -> tuple[Array, Kinds, list[Array]]:
+    """The ids, side by side, their kinds, and each end as positions among them. O(m + n).
 
     `lone` holds each side's ids that count without an edge. With `texts`, all are positions in it.
     """
     ids: list[str] = []
-    numbered = []
+    numbered, sizes = [], []
     for prefix, column, more in zip(sides.prefixes, ends, lone, strict=True):
         keys, (codes, _) = number([column, more])
         if texts is not None and (keys := as_column(texts[keys])).dtype != object:
@@ -68,8 +74,10 @@ def number_apart(
             names, merged = (array.tolist() for array in np.unique(names, return_inverse=True))
             codes = np.array(merged, np.int32)[codes]
         numbered.append(codes + np.int32(len(ids)))
+        sizes.append(len(names))
         ids += names
-    return np.fromiter(ids, object, len(ids)), numbered
+    kinds = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+    return np.fromiter(ids, object, len(ids)), (sides.names, kinds), numbered
 
 
 def warn_of_two_kinds(names: Sequence[str], ends: Sequence[Array], texts: Array | None = None) -> None:

@@ -5,6 +5,7 @@ import pytest
 from support import edges_of
 
 import neo4j_densek as dk
+from neo4j_densek._graph.graph import kinds_of
 
 ACCOUNTS = "account,email,phone,device,w\n1,a@x,7,7,2\n2,a@x,,7,3\n3,,8,,4\n4,,,,5\n,b@x,,,6\n"
 TARGETS = ["email", "phone", "device"]
@@ -27,6 +28,15 @@ def test_each_column_is_a_kind_of_node_and_gaps_are_skipped(load, caplog):
     assert {"account:4", "email:b@x"} < set(graph.ids) and graph.node_count == 9
     assert "no edge in 1 row," in caplog.text
     assert "phone:8" in dk.densest(graph, include=["phone:8"]).nodes
+
+
+@pytest.mark.parametrize("target", [TARGETS, "phone"])
+def test_each_node_knows_its_kind(load, target):
+    graph = load(ACCOUNTS, source="account", target=target, bipartite=True)
+    names, codes = kinds_of(graph)
+    assert names == ["account", *(TARGETS if target is TARGETS else [target])]
+    assert [names[code] for code in codes] == [one.partition(":")[0] for one in graph.ids]
+    assert kinds_of(load(ACCOUNTS, source="account", target=target, bipartite=False)) is None
 
 
 def test_the_source_is_the_first_column_unless_named(load):

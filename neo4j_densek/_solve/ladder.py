@@ -38,11 +38,12 @@ class Ladder:
         self._best = search.nodes[peeling.order]
         self._reached = np.pad(peeling.totals, (0, self._top - len(self._best)), "edge")
         self._short = False  # of work, at some size
+        self._work = 0  # for each size
         self._cores: dict[int, Csr] = {}
 
     def climb(self, work: int, gap: float) -> bool:
         """Lower each ceiling in turn, with `work` for each, until the gap is reached. Would more help?"""
-        idle, self._short = 0, False
+        idle, self._short, self._work = 0, False, work
         for size in range(3, self._top + 1):
             if self._budget.expired or idle == _IDLE or self._search.loosest(gap) is None:
                 break
@@ -62,7 +63,9 @@ class Ladder:
         peeling = self._peeled.peeling
         while ceiling > self._reached[size] and 2 * (least := int(ceiling - below)) > size:
             if least < size:
-                count = peeling.core_size(least)
+                count = min(
+                    peeling.core_size(least), size + self._work // plex.SEED_WORK
+                )  # all that it reaches
                 if count not in self._cores:
                     self._cores[count] = peeling.csr.induced(peeling.order[:count])
                 limits = (size, size - 1 - least, size * (size - 1) // 2 - int(ceiling))

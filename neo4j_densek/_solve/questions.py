@@ -16,7 +16,7 @@ from .._structure.decomposition import decompose
 from .._structure.peeled_graph import PeeledGraph
 from .._structure.problem import Problem
 from . import auto, named
-from .many.rounds import FEW, Rounds
+from .many.rounds import Rounds
 from .result import Found
 from .search import proved_bound
 
@@ -104,8 +104,8 @@ def communities(csr: Csr, problem: Problem, count: int, method: str, budget: Bud
     def solve(peeled: PeeledGraph, one: Problem, share: float) -> Found:
         return _solve(peeled, one, method, budget, share)
 
-    long = count > FEW and method == "auto"
-    rounds, taken = Rounds(_peeled(csr, problem, budget), problem, long, solve, budget), list[Found]()
+    rounds = Rounds(_peeled(csr, problem, budget), problem, method == "auto", count, solve, budget)
+    taken: list[Found] = []
     while True:
         try:
             found = rounds.find(2 / (count - len(taken) + 1))  # an early proof serves the later rounds too
@@ -124,7 +124,7 @@ def communities(csr: Csr, problem: Problem, count: int, method: str, budget: Bud
         if budget.left < -_GRACE:
             log.warning("The time limit ended the search after %d of %d communities.", len(taken), count)
             break
-        if long:
+        if rounds.long:
             budget.progress(f"Found {len(taken):,} of {count:,} communities")
     return _said(
         taken[:pinned] + _densest_first(taken[pinned:], csr.integral), "communities", problem, budget

@@ -20,11 +20,13 @@ def from_layers(search: Search) -> None:
     layers = peeled.layers
     capped = problem.high < peeled.peeling.core_size(search.density) and problem.high < search.csr.n
     stop = budget.share(0.5).stop if capped else budget.stop  # the search needs time as well
-    peeled.cover(problem.low, stop)
+    peeled.cover(problem.low, problem.high, stop)
     if len(problem.include) and len(layers.nodes) < problem.high:
         layers.descend(search.density * (1 - 1e-9), stop)
     search.tighten()
-    search.offer_prefix(layers.order(max(problem.low, min(problem.high, len(layers.nodes)))))
+    top = layers.nodes[: np.count_nonzero(layers.level == layers.level[:1])]
+    if not (search.offer(top) and search.proved):
+        search.offer_prefix(layers.order(max(problem.low, min(problem.high, len(layers.nodes)))))
     for size in sorted({problem.low, problem.high}):
         begin, end = layers.around(size)
         if search.over or not begin < size < end:

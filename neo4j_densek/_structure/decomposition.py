@@ -27,11 +27,14 @@ def decompose(
     If stopped, the result means nothing.
     """
     carried = offset.copy()
-    (indptr, arcs, weights), given = _balanced(csr, nodes, carried, guess, stop)
+    balanced = _balanced(csr, nodes, carried, floor, guess, stop)
+    if balanced is None:
+        return np.full(len(nodes), -1.0), np.zeros(len(nodes), np.int32)
+    (indptr, arcs, weights), given = balanced
     net = indptr, indptr[1:].copy(), arcs, weights, np.empty(len(arcs), np.int64)
     scratch = np.empty(len(nodes), np.int64), np.empty((6, len(nodes)), np.int32)
     level, layer = flow.decompose(net, carried, floor, csr.integral, *scratch, stop)
-    del indptr, arcs, weights, net, scratch, carried
+    del balanced, indptr, arcs, weights, net, scratch, carried
     wrong = given[flow.misplaced(given, level, layer)]
     del given
     if len(wrong) and not stop[0]:
@@ -42,20 +45,28 @@ def decompose(
     return level, layer
 
 
-def _balanced(csr: Csr, nodes: Array, offset: Array, guess: bool, stop: Array) -> tuple[Arrays, Array]:
-    """The rows to be cut, and the edges that were instead given to one end and added to its `offset`."""
+def _balanced(
+    csr: Csr, nodes: Array, offset: Array, floor: float, guess: bool, stop: Array
+) -> tuple[Arrays, Array] | None:
+    """The rows to be cut, and the edges that were instead given to one end and added to its `offset`.
+
+    None if stopped, or if no load is left above the floor, which proves that no score is.
+    """
     edges = _edges_among(csr, nodes)
     unit = 1 / max(edges[2].max(initial=0), offset.max(initial=0), 1e-300) if csr.weighted else 1.0
     given = np.empty((len(edges[0]), 2), np.uint32)
     work, times = _WORK * len(given), _FIRST
-    balance.sweep(edges, unit, 0.5, times, _loads(edges, unit, offset), stop)
-    load = _loads(edges, unit, offset)  # afresh, as a hub's first load was too large for its digits
-    while work > 0 and not stop[0]:
+    balance.sweep(edges, unit, 0.5, times, _loads(edges, unit, offset).astype(np.float32), stop)
+    load = _loads(edges, unit, offset).astype(np.float32)  # afresh: a hub's first load has cost it digits
+    safe = floor * unit * (1 - 1e-6) - 1e-25  # allows for the rounding of weights to 32 bits
+    while work > 0:
         before = load.copy()
         balance.sweep(edges, unit, _STEP, times, load, stop)
         work -= (times + 2) * len(edges[0]) + len(nodes) // 2
+        if stop[0] or (load.max() < safe and _loads(edges, unit, offset).max() < safe):
+            return None
         change = np.abs(load - before) / np.maximum(np.maximum(load, before), 1e-30)
-        if guess and not stop[0]:
+        if guess:
             doubt = load * (_OWN * change + (_COMMON * change.mean() + _NOISE))
             spans = np.column_stack([load - doubt, load + doubt])
             kept = balance.shed(edges, unit, spans, offset, given[len(given) - len(edges[0]) :])
@@ -64,8 +75,6 @@ def _balanced(csr: Csr, nodes: Array, offset: Array, guess: bool, stop: Array) -
             break
         times += times // 2
     given = given[: len(given) - len(edges[0])]
-    if stop[0]:
-        edges = _first(edges, 0)
     arcs = 2 * len(edges[0])
     rows = np.zeros(len(nodes) + 2, np.int64), np.empty((arcs, 2), np.int32), np.empty(2 * len(edges[2]))
     balance.fill_rows(edges, unit, rows)
@@ -87,7 +96,7 @@ def _first(edges: balance.EdgeList, count: int) -> balance.EdgeList:
 
 
 def _loads(edges: balance.EdgeList, unit: float, offset: Array) -> Array:
-    load = (offset * unit).astype(np.float32)
+    load = offset * unit
     balance.add_loads(edges, unit, load)
     return load
 

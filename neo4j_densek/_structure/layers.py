@@ -39,15 +39,19 @@ class Layers:
         """Find all layers above `floor`, inside the core that must hold them. No change if stopped."""
         if floor >= self.floor or stop[0]:
             return
-        inside = mask_of(self.peeling.order[: self.peeling.core_size(floor)], self.csr.n)
+        core = self.peeling.order[: self.peeling.core_size(floor)]
+        inside = mask_of(core, self.csr.n)
         inside[self.nodes] = False
         nodes = as_nodes(np.flatnonzero(inside))
         offset = self.csr.weight_into(nodes, self.nodes) if len(self.nodes) else np.zeros(len(nodes))
         level, layer = decompose(self.csr, nodes, offset, floor, stop)
         if stop[0]:
             return
-        found = np.flatnonzero(level >= 0)
-        found = found[np.lexsort((self.peeling.rank[nodes[found]], layer[found], -level[found]))]
+        inside[nodes] = level >= 0
+        local = np.empty(self.csr.n, np.int32)
+        local[nodes] = np.arange(len(nodes), dtype=np.int32)
+        found = local[core[inside[core]]]  # in peeling order, which the sort keeps within each layer
+        found = found[np.lexsort((layer[found], -level[found]))]
         ends = len(self.nodes) + np.flatnonzero(np.diff(layer[found], append=-1)) + 1
         self.nodes = np.concatenate([self.nodes, nodes[found]])
         self.level = np.concatenate([self.level, level[found]])
@@ -65,6 +69,15 @@ class Layers:
         while len(self.nodes) < size and self.floor > 0 and not stop[0]:
             self.descend(guess, stop)
             guess, shrink = min(guess, self.floor) * shrink, shrink * shrink
+
+    def skim(self, sizes: Array, stop: Array) -> None:
+        """Descend only as far as lowers the ceiling of one of these sizes. Weights must be whole.
+
+        A ceiling is rounded down, so a floor a little above the top layer gives the same one. That floor
+        is proved by a few sweeps, where the layer itself needs cuts.
+        """
+        least = _estimate(self.peeling, 1)
+        self.descend(min(((np.floor(least * sizes) + 1) / sizes).min() * (1 - 1e-9), least / _MARGIN), stop)
 
     def order(self, size: int) -> Array:
         """The first `size` nodes by level, continued in peeling order below the floor."""

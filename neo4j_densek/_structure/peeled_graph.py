@@ -11,7 +11,7 @@ from .._kernels.graph import sparse
 from .._kernels.jit import Array
 from .layers import Layers
 from .peeling import Peeling
-from .plateau import Plateau
+from .plateau import Plateau, cover
 
 
 class PeeledGraph:
@@ -47,12 +47,12 @@ class PeeledGraph:
             self._part[1].plateau = self.plateau
         return self._part[1]
 
-    def cover(self, size: int, stop: Array) -> None:
-        """Find the layers of the best `size` nodes, unless an earlier round has shown that to be wasted."""
+    def cover(self, low: int, high: int, stop: Array) -> None:
+        """Find the layers that can help with these sizes, unless an earlier round has shown that none can."""
         if self.plateau:
-            self.plateau.cover(self.layers, size, stop)
+            self.plateau.cover(self.layers, low, stop)
         else:
-            self.layers.cover(size, stop)
+            cover(self.layers, low, high, stop)
 
     def ceilings(self, top: int) -> Array:
         """out[s] is at least the weight of any s nodes that hold `include`, for s up to `top`.

@@ -6,9 +6,12 @@ rows, no loops and no repeats. Node lists are int32.
 
 import numpy as np
 
-from ..jit import Array, kernel, prefetch, weight_at
+from ..jit import Array, as_int, inline, kernel, prefetch, weight_at
+from .unsigned import as_u32, as_u64
 
 Arrays = tuple[Array, Array, Array]
+
+_BATCH = 512  # arcs
 
 
 @kernel
@@ -28,34 +31,78 @@ def is_simple(g: Arrays) -> bool:
     return True
 
 
+@inline
+def row(indptr: Array, v: int) -> tuple[int, int]:
+    """The range of v's arcs."""
+    return as_u64(indptr[as_u32(v)]), as_u64(indptr[as_u32(v + 1)])
+
+
+@inline
+def fetch_rows(g: Arrays, nodes: Array, i: int) -> None:
+    """Start loading the rows of the nodes that come a little after nodes[i]."""
+    indptr, indices, _ = g
+    prefetch(indptr, nodes[min(i + 16, len(nodes) - 1)])
+    start = indptr[nodes[min(i + 8, len(nodes) - 1)]]
+    prefetch(indices, start)
+    prefetch(indices, start + 15)
+
+
 @kernel
 def induced_degrees(g: Arrays, nodes: Array, member: Array) -> Array:
     """The indptr of the subgraph on `nodes`, which `member` marks."""
     indptr, indices, _ = g
     out = np.zeros(len(nodes) + 1, np.int64)
     for i, v in enumerate(nodes):
+        fetch_rows(g, nodes, i)
         degree = 0
-        for e in range(indptr[v], indptr[v + 1]):
-            degree += member[np.uint32(indices[e])]
+        for e in range(*row(indptr, v)):
+            degree += member[as_u32(indices[e])]
         out[i + 1] = out[i] + degree
     return out
 
 
 @kernel
 def fill_induced(g: Arrays, nodes: Array, member: Array, local: Array, ascending: bool, out: Arrays) -> None:
-    """Copy the edges among `nodes`. Unless they ascend, transposing is what sorts the rows."""
+    """Copy the edges among `nodes`. Unless they ascend, transposing is what sorts the rows.
+
+    Arcs are picked without a branch, and placed in batches, so that their cache misses overlap.
+    """
     indptr, indices, weights = g
     starts, out_indices, out_weights = out
-    cursor = starts.copy()
-    for i, v in enumerate(nodes):
-        for e in range(indptr[v], indptr[v + 1]):
-            if member[np.uint32(indices[e])]:
-                j = local[indices[e]]
-                row, column = (i, j) if ascending else (j, i)
-                out_indices[cursor[row]] = column
-                if len(weights):
-                    out_weights[cursor[row]] = weights[e]
-                cursor[row] += 1
+    cursor = starts[: 0 if ascending else len(starts)].copy()
+    arcs, tails = np.empty(_BATCH, np.uint64), np.empty(_BATCH, np.int32)
+    places = np.empty(_BATCH, np.uint64)
+    i = done = 0
+    begin = end = as_u64(0)
+    while done < len(out_indices):
+        count = as_u64(0)
+        while count < _BATCH // 2 and (begin < end or i < len(nodes)):
+            if begin == end:
+                fetch_rows(g, nodes, i)
+                begin, end = row(indptr, nodes[i])
+                i += 1
+            last = min(end, begin + as_u64(_BATCH // 2))
+            for e in range(begin, last):
+                arcs[count], tails[count] = e, i - 1
+                count += as_u64(member[as_u32(indices[e])])
+            begin = last
+        if ascending:
+            for j in range(count):
+                places[j], tails[j] = as_u64(done) + j, local[as_u32(indices[arcs[j]])]
+        else:
+            for j in range(count):
+                places[j] = local[as_u32(indices[arcs[j]])]
+                prefetch(cursor, places[j])
+            for j in range(count):
+                head = places[j]
+                places[j] = cursor[head]
+                cursor[head] += 1
+                prefetch(out_indices, places[j])
+        for j in range(count):
+            out_indices[places[j]] = tails[j]
+        for j in range(count if len(weights) else as_u64(0)):
+            out_weights[places[j]] = weights[arcs[j]]
+        done += as_int(count)
 
 
 @kernel
@@ -64,10 +111,17 @@ def weight_into(g: Arrays, nodes: Array, member: Array) -> Array:
     indptr, indices, weights = g
     out = np.zeros(len(nodes))
     for i, v in enumerate(nodes):
+        fetch_rows(g, nodes, i)
+        if len(weights) == 0:
+            count = 0
+            for e in range(*row(indptr, v)):
+                count += member[as_u32(indices[e])]
+            out[i] = count
+            continue
         total = error = 0.0
-        for e in range(indptr[v], indptr[v + 1]):
-            if member[np.uint32(indices[e])]:
-                term = weight_at(weights, e) - error  # Kahan: a hub may have millions of terms
+        for e in range(*row(indptr, v)):
+            if member[as_u32(indices[e])]:
+                term = weights[e] - error  # Kahan: a hub may have millions of terms
                 error = (total + term - total) - term
                 total += term
         out[i] = total
@@ -92,10 +146,11 @@ def marginal_weights(g: Arrays, order: Array) -> Array:
     seen = np.zeros(len(indptr) - 1, np.bool_)
     out = np.zeros(len(order))
     for i, v in enumerate(order):
-        for e in range(indptr[v], indptr[v + 1]):
-            if seen[indices[e]]:
-                out[i] += weight_at(weights, e)
-        seen[v] = True
+        fetch_rows(g, order, i)
+        total = 0.0
+        for e in range(*row(indptr, v)):
+            total += weight_at(weights, e) * seen[as_u32(indices[e])]
+        out[i], seen[v] = total, True
     return out
 
 

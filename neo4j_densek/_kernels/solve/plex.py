@@ -11,6 +11,7 @@ import numpy as np
 from ..graph.sparse import Arrays
 from ..jit import Array, inline, kernel, lowest_bit, popcount, stopped
 
+SEED_WORK = 20  # the least that a seed costs
 _WORDS = 4  # in a bitset; the constant lets the compiler unroll
 _MOST = 64 * _WORDS  # nodes around one seed; with more, the search would not finish anyway
 
@@ -160,7 +161,7 @@ def near_clique(g: Arrays, k: int, slack: int, missing: int, work: int, stop: Ar
     path, spare = np.zeros(k, np.int64), np.zeros(k, np.int64)
     for seed in range(k - 1, n):
         count, spent = _surround(g, seed, least, 2 * least - k, members, tally, met)
-        work -= spent + 20
+        work -= spent + SEED_WORK
         if work <= 0 or count > _MOST or stopped(stop):
             return 0, members[:0]
         if count < k:

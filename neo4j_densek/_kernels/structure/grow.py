@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..graph.sparse import Arrays
+from ..graph.sparse import Arrays, fetch_rows
 from ..heap import lower, new_heap, pop
-from ..jit import Array, kernel, stopped, weight_at
+from ..jit import Array, kernel, prefetch, stopped, weight_at
 
 SPOT = 128  # the most neighbours of one seed that are looked at
 
@@ -60,6 +60,14 @@ def dense_spots(g: Arrays, seeds: Array, most: int, work: int, stop: Array) -> t
     for s, seed in enumerate(seeds):
         if work < 0 or stopped(stop):
             break
+        fetch_rows(g, seeds, s)
+        for ahead in (4, 2):  # the rows of a later seed's members, in two steps
+            later = seeds[min(s + ahead, len(seeds) - 1)]
+            for e in range(indptr[later], min(indptr[later + 1], indptr[later] + 8)):
+                if indices[e] > later:
+                    break
+                prefetch(slot, indices[e])
+                prefetch(indptr, indices[e]) if ahead == 4 else prefetch(indices, indptr[indices[e]])
         count, unit = 0, 1e-300
         for e in range(indptr[seed], indptr[seed + 1]):
             if indices[e] > seed or count == SPOT:

@@ -104,7 +104,7 @@ class Quick:
         if len(nodes) == 0:
             return
         head = remainder.head(nodes, self._floor, stop)
-        head.peeled.cover(1, stop)
+        head.peeled.cover(1, self._problem.high, stop)
         if head.peeled.layers.floor < _WORTH_LAYERS * density and head.peeled.csr.m <= _LAYERED:
             head.peeled.layers.descend(self._floor, stop)
         remainder.learn(head)

@@ -5,6 +5,9 @@ different relationship types, so their members differ. Meanwhile nodes are delet
 and new ones are made that could take over their ids. The labels must end as one writer's clean result,
 on the graph before or after the deletion. After an error they may also be as they were.
 
+Last, some writes go through a proxy that silently forgets idle connections. Each follows an idle spell, and
+has a solve that outlasts another. All of them must succeed.
+
 The seed fixes the graphs and the faults. How the threads interleave is up to the machine.
 """
 
@@ -25,8 +28,10 @@ import neo4j
 
 import neo4j_densek as dk
 from neo4j_densek._database.write import writeback
+from neo4j_densek._jobs.compute import Watcher
 from neo4j_densek._local import plugin
 from neo4j_densek._local.server import LocalNeo4j, free_port
+from neo4j_densek._run import runner
 
 from .common import show, target, warm_up
 from .proxy import COMMIT, Link, Proxy
@@ -34,6 +39,7 @@ from .proxy import COMMIT, Link, Proxy
 NODES = 150
 SIZES = (10, 8, 6)  # two apart, so that losing a member makes no tie
 MESSAGES = 45  # about what a client sends in a clean write
+IDLE = 12  # seconds; load balancers allow a minute or more
 Labels = dict[int, tuple[Any, Any]]  # community and density, by the property `no`
 Cypher = Callable[..., list[Any]]
 RIVAL = (
@@ -149,6 +155,23 @@ def trial(server: LocalNeo4j, driver: neo4j.Driver, rng: random.Random, cuts: Co
     return outcome
 
 
+def idle_trial(server: LocalNeo4j, driver: neo4j.Driver, key: str | None) -> bool:
+    def cypher(query: str, **values: Any) -> list[Any]:
+        return driver.execute_query(query, values).records
+
+    def slow_solve(message: str) -> None:
+        time.sleep(IDLE + 1 if message == "Writing" else 0)
+
+    build(cypher, random.Random(0))
+    with Proxy(server, IDLE) as proxy, dk.connect(proxy.uri, server.auth) as db:
+        time.sleep(IDLE + 1)
+        try:
+            runner.write(db._connection, job("A", node_key=key), Watcher(slow_solve))
+        except dk.DensekError as error:
+            print(f"  {error}")
+    return [labels(cypher)] == clean_runs(dk.connect(driver), "A")
+
+
 @contextmanager
 def server_with_plugin() -> Iterator[LocalNeo4j]:
     port = free_port()
@@ -177,10 +200,12 @@ def main() -> None:
     ):
         seeds = (random.Random(f"{arguments.seed}/{i}") for i in range(arguments.writes))
         outcomes = Counter(trial(server, driver, rng, cuts) for rng in seeds)
+        idle = [idle_trial(server, driver, key) for key in (None, "no")]
     for way, times in sorted(cuts.items()):
         show(f"cut: {way}", times)
     for outcome in ("equal to a clean run", "a clear error", "an unclear error", "a wrong label"):
         show(outcome, outcomes[outcome])
+    target(all(idle), f"{sum(idle)} of {len(idle)} writes outlast a proxy's idle time of {IDLE} s")
     target(not outcomes["a wrong label"], "no write leaves a wrong label")
     target(not outcomes["an unclear error"], "every write that fails says why")
 

@@ -2,6 +2,7 @@
 
 import socket
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
@@ -16,6 +17,7 @@ class Link:
 
     def __init__(self, client: socket.socket, server: socket.socket) -> None:
         self.client, self.server = client, server
+        self.used, self.forgotten = time.monotonic(), False
 
     def cut(self, *ends: socket.socket) -> None:
         """Cut these ends, or both."""
@@ -25,9 +27,15 @@ class Link:
 
 
 class Proxy:
-    """Use it in a `with` block. `on_send` sees whatever a client sends, before it is passed on."""
+    """Use it in a `with` block.
 
-    def __init__(self, server: LocalNeo4j) -> None:
+    `on_send` sees whatever a client sends, and any bytes that it returns are passed on instead. As a load
+    balancer does, the proxy forgets a connection that has been `idle` for so many seconds: it tells
+    neither end, and passes nothing on. `lost` counts what clients sent on such connections.
+    """
+
+    def __init__(self, server: LocalNeo4j, idle: float = float("inf")) -> None:
+        self.idle, self.lost = idle, 0
         self.on_send: Callable[[Link, bytes], object] = lambda link, data: None
         self._target = ("127.0.0.1", int(server.uri.rsplit(":", 1)[1]))
         self._links: set[Link] = set()
@@ -69,7 +77,11 @@ class Proxy:
     def _pump(self, link: Link, source: socket.socket, sink: socket.socket) -> None:
         with suppress(OSError):
             while data := source.recv(1 << 16):
-                if source is link.client:
-                    self.on_send(link, data)
-                sink.sendall(data)
+                link.forgotten |= time.monotonic() - link.used > self.idle
+                if link.forgotten:
+                    self.lost += source is link.client
+                    continue
+                instead = self.on_send(link, data) if source is link.client else None
+                sink.sendall(instead if isinstance(instead, bytes) else data)
+                link.used = time.monotonic()
         link.cut()

@@ -39,3 +39,9 @@ def unlink(cypher, names, others=None):
     """Delete the relationships among the nodes, or between them and `others`."""
     query = "MATCH (a)-[r]-(b) WHERE a.name IN $names AND b.name IN $others DELETE r"
     cypher(query, names=list(names), others=list(others or names))
+
+
+def holders(cypher):
+    """The id and the name of the nodes that hold each number."""
+    query = "MATCH (n) WHERE n.densekCommunity IS NOT NULL WITH n ORDER BY id(n) "
+    return dict(cypher(query + "RETURN n.densekCommunity, collect({id: id(n), name: n.name})"))

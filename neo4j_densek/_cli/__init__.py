@@ -30,8 +30,10 @@ queue = typer.Typer(
 add_commands(queue, jobs.list_jobs, jobs.submit, jobs.cancel, jobs.prune)
 app.add_typer(queue, name="jobs")
 
-stored = typer.Typer(help="List and prune tracked communities.", no_args_is_help=True, rich_markup_mode=None)
-add_commands(stored, communities.list_communities, communities.prune)
+stored = typer.Typer(
+    help="List, show and prune tracked communities.", no_args_is_help=True, rich_markup_mode=None
+)
+add_commands(stored, communities.list_communities, communities.show, communities.prune)
 app.add_typer(stored, name="communities")
 
 plugin = typer.Typer(help="Install the Cypher procedures.", no_args_is_help=True, rich_markup_mode=None)

@@ -1,16 +1,24 @@
 """`densek communities ...`, for what tracking has stored."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
+from .._errors import InputError
 from .._status import Status
+from .._text import plural, printable
 from . import console, output
-from .options import Format, FormatFlag, LoginFlags, Text, flag, parse_age
+from .options import Format, FormatFlag, LoginFlags, ProjectionFlags, Text, flag, given, parse_age
+from .report import _check, _save
 
 _COUNTS = ("status", "rank", "size", "joined", "left")
 _TABLE = ("writeProperty", "communityId", *_COUNTS, "firstSeen", "lastChanged")
-_FIGURES = ("weight", "density", "edgeCount", "expectedEdges", "insideShare", "surprise", "pValue")
+_FIGURES = (
+    *("weight", "density", "edgeCount", "expectedEdges", "insideShare", "surprise", "pValue"),
+    *("strength", "qValue", "flagged", "risk"),
+)
+_SHOWN = ("density", "strength", "pValue", "qValue", "flagged", "risk")  # in the table, if any row has them
 Property = Annotated[Text, flag("NAME", "Only the communities in this property. Default: all.")]
 
 
@@ -40,6 +48,78 @@ def list_communities(
         output.table(("property", "community", *_COUNTS, "first seen", "last changed"), cells)
     else:
         output.records(rows[:limit], (*_TABLE, "lastSeen", *_FIGURES), form)
+
+
+def show(
+    *,
+    ids: Annotated[
+        list[int] | None, Argument(metavar="[ID...]", help="Only these communities, also if long gone.")
+    ] = None,
+    write_property: Annotated[Text, flag("NAME", "The tracked property. Default: the only one.")] = None,
+    form: FormatFlag = Format.table,
+    output: Annotated[Path | None, flag("FILE", "Write the HTML report instead.", "--output", "-o")] = None,
+    projection: ProjectionFlags,
+    login: LoginFlags,
+) -> None:
+    """Show the last tracked write's communities, with who joined and who left. Nothing is solved.
+
+    The report draws them in today's graph. Give the graph's flags if the job had a query or a GDS graph.
+    """
+    from .._tracking import last_run
+
+    if output:
+        _check(output, [login.env_file])
+        if form is not Format.table:
+            raise InputError("--output writes the HTML report. Leave out --format, or redirect the output.")
+    elif given(projection):
+        raise InputError("The graph's flags are for the report's drawings. Add --output, or leave them out.")
+    with login.connect() as connection:
+        run = last_run.read(connection, write_property, ids or [])
+        if output is None:
+            return _print(run.rows, run.title, form)
+        from .._report.page import render
+        from .._run import runner
+
+        job = run.job(given(projection))
+        graph, _ = runner.load(connection, job)
+    answer = run.answer(graph, job)
+    _save(output, render(graph, job, answer, [], None))
+    print(printable(f"Wrote {output}, with {len(answer.result):,} of the stored communities."))
+
+
+def _print(rows: list[dict[str, Any]], title: str, form: Format) -> None:
+    if form is Format.json:
+        return output.as_json(rows)
+    if form is Format.csv:
+        columns = ("communityId", *_COUNTS, *_FIGURES)
+        lines = ((*pair, *map(row.get, columns)) for row in rows for pair in _changes(row).items())
+        return output.as_csv(("node", "change", *columns), lines)
+    print(printable(title), end="\n\n")
+    shown = [key for key in _SHOWN if any(key in row for row in rows)]
+    cells = [[*map(row.get, ("communityId", *_COUNTS)), *map(_short, map(row.get, shown))] for row in rows]
+    output.table(("community", *_COUNTS, *(key.replace("Value", "-value") for key in shown)), cells)
+    for row in rows:
+        print(f"\nCommunity {row['communityId']} ({row['status']})")
+        changes = _changes(row)
+        for kind in ("joined", "left", "stayed", "member"):
+            names = [str(node) for node, change in changes.items() if change == kind]
+            if unnamed := row[kind] - len(names) if kind == "left" else 0:
+                names.append(f"{plural(unnamed, 'node')} with no stored name")
+            if names:
+                print(printable(f"  {kind}: {', '.join(names)}"))
+
+
+def _short(figure: object) -> object:
+    return f"{figure:.4g}" if isinstance(figure, float) else figure
+
+
+def _changes(row: dict[str, Any]) -> dict[Any, str]:
+    """What became of each member, present or former. It is only a "member" where that was not stored."""
+    return (
+        dict.fromkeys(row["nodes"], "member" if row["joinedNodes"] is None else "stayed")
+        | dict.fromkeys(row["joinedNodes"] or [], "joined")
+        | dict.fromkeys(row["leftNodes"] or [], "left")
+    )
 
 
 def prune(

@@ -78,6 +78,19 @@ def read_records(guard: IdGuard, name: str) -> list[Record]:
     return records
 
 
+def read_properties(guard: IdGuard, name: str, members: bool) -> dict[int, dict[str, Any]]:
+    """Each stored community whole, by its number. They are streamed, so that a strict server holds none."""
+    shape = ".*" if members else ".*, members: null, formerMembers: null"
+    rows = [row for (row,) in guard.read(f"{_OF_PROPERTY} RETURN c {{{shape}}}", {"name": name})]
+    return {row["communityId"]: row for row in rows}
+
+
+def tracked(connection: Connection) -> list[str]:
+    """The properties that hold lasting numbers."""
+    query = f"MATCH (t:{TRACKER_LABEL}) WHERE t.writeProperty IS :: STRING NOT NULL RETURN t.writeProperty"
+    return sorted(name for (name,) in connection.run(query, write=True))
+
+
 def _check_version(label: str, version: object) -> None:
     if version != FORMAT_VERSION:
         raise InputError(
@@ -135,11 +148,15 @@ def find(connection: Connection, name: str | None, status: str | None, limit: in
         "AND ($status IS NULL OR c.status = $status) RETURN c {.*, members: null, formerMembers: null}",
         {"name": name, "status": status},
     )
-    first = sorted((row for (row,) in found), key=_place)[:limit]
-    return [{key: row[key] for key in sorted(row) if key not in _PRIVATE} for row in first]
+    first = sorted((row for (row,) in found), key=place)[:limit]
+    return list(map(for_people, first))
 
 
-def _place(row: dict[str, Any]) -> tuple[int, str, float, float, float]:
+def for_people(row: dict[str, Any]) -> dict[str, Any]:
+    return {key: row[key] for key in sorted(row) if key not in _PRIVATE}
+
+
+def place(row: dict[str, Any]) -> tuple[int, str, float, float, float]:
     """A value that was edited by hand into another type goes last."""
     rank, changed, number = map(row.get, ("rank", "lastChanged", "communityId"))
     return (

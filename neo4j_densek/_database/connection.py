@@ -6,7 +6,7 @@ import random
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -22,6 +22,12 @@ T = TypeVar("T")
 NO_TIMEOUT = 0.0  # overrides db.transaction.timeout, where None accepts it
 _AHEAD = 1000  # the records asked for at a time, as by the driver's default
 _ATTEMPTS = 12  # at a transaction that keeps losing to others
+# Seconds for which a pooled connection is used. A load balancer may forget an idle one without closing it,
+# and asking whether it is alive would then take all the time that there is for getting a connection.
+_LIFETIME = 10
+_MOST_FORGOTTEN = 4  # connections in the pool of a caller's driver, each of which costs one try
+_MOST_HELD = 24  # connections at once, to reach every follower
+_SHOW = "SHOW TRANSACTIONS YIELD transactionId, metaData WHERE metaData[$tag] IN $values RETURN transactionId"
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,7 @@ class Connection:
                 user_agent=f"neo4j-densek/{__version__}",
                 connection_timeout=4,
                 connection_acquisition_timeout=8,
-                liveness_check_timeout=10,
+                max_connection_lifetime=_LIFETIME,
                 telemetry_disabled=True,
             )
         except (exceptions.DriverError, ValueError, TypeError):
@@ -127,12 +133,25 @@ class Connection:
 
         return self.retrying(attempt)
 
-    def end_transactions(self, tag: str, values: list[Any]) -> None:
-        """Terminate those with one of these values under the tag. A rollback would wait for their locks."""
-        plain = Connection(self.driver, self.database, self.place)
-        shown = "SHOW TRANSACTIONS YIELD transactionId, metaData WHERE metaData[$tag] IN $values"
-        if found := plain.run(f"{shown} RETURN transactionId", {"tag": tag, "values": values}, write=True):
-            plain.run("TERMINATE TRANSACTIONS $ids", {"ids": [row[0] for row in found]}, write=True)
+    def end_transactions(self, tag: str, values: list[Any], ended: Callable[[], bool] = lambda: True) -> None:
+        """Terminate those with one of these values under the tag. A rollback would wait for their locks.
+
+        A server knows only its own transactions, so after the leader the followers are asked, until `ended`.
+        The driver picks the follower with the fewest connections in use: holding ours reaches them all.
+        """
+        plain = Connection(self.driver, self.database, self.place, login=self.login)
+
+        def end(transaction: neo4j.Transaction) -> None:
+            if found := transaction.run(_SHOW, tag=tag, values=values).value():
+                transaction.run("TERMINATE TRANSACTIONS $ids", ids=found).consume()
+
+        plain.transact(end, write=True, timeout=NO_TIMEOUT)
+        with self.errors(), ExitStack() as held:
+            for _ in range(_MOST_HELD if isinstance(self.driver, neo4j.Neo4jDriver) else 0):
+                if ended():
+                    break
+                session = held.enter_context(plain.session(write=False))
+                end(session.begin_transaction(plain.metadata, NO_TIMEOUT))
 
     def check_stop(self) -> None:
         if self.stop.is_set():
@@ -154,6 +173,8 @@ class Connection:
 
     def _worth_repeating(self, error: BaseException, tries: int, seconds: float) -> bool:
         if failures.is_contended(error) and tries < _ATTEMPTS:
+            return True
+        if isinstance(error, failures.NO_CONNECTION) and not self.login and tries <= _MOST_FORGOTTEN:
             return True
         # A refusal means that nothing was committed, and renewing a login takes just one more try.
         refused_once = isinstance(error, exceptions.Neo4jError) and tries == 1

@@ -1,5 +1,7 @@
 """The driver's errors in our terms, sorted by what can be done about them."""
 
+from typing import Any
+
 from neo4j import exceptions
 
 from .._errors import DatabaseError, DensekError, InputError, UnavailableError
@@ -8,6 +10,8 @@ from .._errors import DatabaseError, DensekError, InputError, UnavailableError
 _CONTENDED = ("DeadlockDetected", "EntityNotFound", "Outdated", "NotALeader", "LockAcquisitionTimeout")
 _INTERRUPTED = ("Terminated", "LockClientStopped", "TransactionStartFailed")
 _BAD_LOGIN = ("Unauthorized", "AuthenticationRateLimit", "CredentialsExpired", "TokenExpired")
+# Getting a connection took too long, so nothing was sent. Drivers before 6.0 have no such class.
+NO_CONNECTION: Any = getattr(exceptions, "ConnectionAcquisitionTimeoutError", ())
 
 
 class ServerMemoryError(DatabaseError):
@@ -43,7 +47,9 @@ def is_passing(error: BaseException) -> bool:
     """Whether the same work may succeed shortly. It may also have been committed already."""
     if isinstance(error, exceptions.Neo4jError):
         return error.is_retryable() and not _is_memory(error)
-    return isinstance(error, exceptions.ServiceUnavailable | exceptions.SessionExpired | OSError)
+    return isinstance(
+        error, (exceptions.ServiceUnavailable, exceptions.SessionExpired, OSError, NO_CONNECTION)
+    )
 
 
 def _is_memory(error: exceptions.Neo4jError) -> bool:

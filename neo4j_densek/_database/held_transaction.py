@@ -1,7 +1,6 @@
 """A transaction that is held open while others do the work, for what its being open guarantees."""
 
 import threading
-import time
 from contextlib import ExitStack, suppress
 from typing import Any
 from uuid import uuid4
@@ -12,7 +11,7 @@ from .cypher import id_of
 from .failures import PassingError
 
 TAG = "densekHeld"
-KEEP_ALIVE = 20.0  # seconds; proxies drop connections that stay idle
+_KEEP_ALIVE = 5.0  # seconds between uses; proxies drop connections that stay idle
 # It reaches the store, as `RETURN 1` need not, and costs one seek under any role, as a count does not.
 PROBE = f"MATCH (n) WHERE {id_of('n')} = 0 RETURN count(n)"
 
@@ -33,7 +32,7 @@ class HeldTransaction:
         self.id, self.write, self._loss = str(uuid4()), write, loss
         self.connection = connection.tagged(**{TAG: self.id})
         self._open, self._lock = ExitStack(), threading.Lock()
-        self._used = time.monotonic()
+        self.closed = threading.Event()
         self._failure: DensekError | None = None
 
     def open(self, statement: str = PROBE, parameters: dict[str, Any] | None = None) -> None:
@@ -52,8 +51,10 @@ class HeldTransaction:
                 self._open = opening.pop_all()
 
         self.connection.retrying(attempt)
+        threading.Thread(target=self._keep_alive, name="densek-held", daemon=True).start()
 
     def close(self) -> None:
+        self.closed.set()
         with self._lock:
             try:
                 with self.connection.errors():
@@ -67,22 +68,25 @@ class HeldTransaction:
     def end_all(self) -> None:
         """End every transaction with this tag. The server may not know that a connection is lost."""
         with suppress(DensekError):
-            self.connection.end_transactions(TAG, [self.id])
+            self.connection.end_transactions(TAG, [self.id], lambda: self.write)
 
-    def keep_alive(self, after: float = KEEP_ALIVE) -> None:
-        """Use the transaction, if it has been idle for so many seconds, and note whether that fails."""
+    def _keep_alive(self) -> None:
+        while not self.closed.wait(_KEEP_ALIVE):
+            self._probe()
+
+    def _probe(self) -> None:
         with self._lock:
-            if self._failure is None and time.monotonic() - self._used >= after:
+            if self._failure is None:
                 try:
                     with self.connection.errors():
                         self._transaction.run(PROBE).consume()
                 except DensekError as error:
                     self._failure = error
-                self._used = time.monotonic()
 
-    def check(self, after: float = 0) -> None:
-        """Raise unless the transaction has been open all along, as of `after` seconds ago at most."""
-        self.keep_alive(after)
+    def check(self, ask: bool = True) -> None:
+        """Raise unless the transaction has been open all along. Without `ask`, that is as of its last use."""
+        if ask:
+            self._probe()
         if isinstance(self._failure, PassingError):
             raise DroppedError(self._loss, self)
         if self._failure:

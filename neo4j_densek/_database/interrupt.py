@@ -44,7 +44,7 @@ def watched(connection: Connection, cancelled: Callable[[], bool], work: Callabl
         deadline = time.monotonic() + _GRACE
         while not future.done() and time.monotonic() < deadline:  # a statement may have been on its way
             with suppress(DensekError):
-                connection.end_transactions(_TAG, [connection.metadata[_TAG]])
+                connection.end_transactions(_TAG, [connection.metadata[_TAG]], future.done)
             wait([future], 4 * _POLL)
 
     try:

@@ -3,16 +3,16 @@
 import time
 from dataclasses import replace
 
-from .._database import interrupt
+from .._database import community_nodes, interrupt
 from .._database.connection import Connection
-from .._database.held_transaction import KEEP_ALIVE, DroppedError
+from .._database.held_transaction import DroppedError
 from .._database.id_guard import IdGuard
 from .._database.read import projection
 from .._database.write.locks import WriteLock, with_write_lock
 from .._database.write.writeback import Fence, Members, Writer
 from .._graph.graph import Graph
 from .._jobs import compute, memory
-from .._jobs.compute import NO_STARTS, UNWATCHED, Answer, Watcher, millis_since
+from .._jobs.compute import NO_STARTS, UNWATCHED, Answer, Starts, Watcher, millis_since
 from .._jobs.job import Job, outputs, selection
 from .._jobs.result import Estimate, Result
 from .._notices import log
@@ -52,13 +52,26 @@ def examine(connection: Connection, job: Job, mode: str, watcher: Watcher) -> tu
     began, connection = time.perf_counter(), interrupt.for_one_job(connection)
     with IdGuard(connection, write=False) as guard:
         projected = _project(connection, guard, job, watcher)
-        graph, starts = projected.graph, NO_STARTS
+        graph, starts, known = projected.graph, NO_STARTS, None
         if job.track:
             tracking = Tracking(guard, projected, job, Attempt())
             starts = interrupt.watched(connection, watcher.cancelled, tracking.starts)
+            known = interrupt.watched(connection, watcher.cancelled, lambda: tracking.repeated(mode))
             held = interrupt.watched(connection, watcher.cancelled, tracking.holders)
-    answer = compute.run(graph, job, mode, millis_since(began), watcher, starts)
+    answer = _solved(graph, job, mode, millis_since(began), watcher, starts, known)
     return graph, tracking.compare(answer, held)[0] if job.track else answer
+
+
+def _solved(
+    graph: Graph, job: Job, mode: str, millis: int, watcher: Watcher, starts: Starts, known: Answer | None
+) -> Answer:
+    """`known` is the answer to a tracked job that is repeated, which needs no search."""
+    if known is None:
+        return compute.run(graph, job, mode, millis, watcher, starts)
+    began = time.perf_counter()
+    scores = compute.scores(graph, job, watcher) if mode == "write" and job.score_property else None
+    result = replace(known.result, project_millis=millis, compute_millis=millis_since(began))
+    return known._replace(result=result, scores=scores)
 
 
 def write(
@@ -79,10 +92,8 @@ def _write(connection: Connection, job: Job, watcher: Watcher, fence: Fence, att
     with IdGuard(connection, write=True) as guard:
 
         def cancelled() -> bool:
-            if job.node_key:
-                guard.keep_alive()
-            else:
-                guard.check(after=KEEP_ALIVE)  # no use solving on
+            if not job.node_key:
+                guard.check(ask=False)  # no use solving on
             return watcher.cancelled()
 
         guarded = Watcher(watcher.progress, cancelled)
@@ -90,9 +101,22 @@ def _write(connection: Connection, job: Job, watcher: Watcher, fence: Fence, att
         writer = Writer(guard, projected, fence)
         interrupt.watched(connection, cancelled, lambda: writer.scan.spare_other_data(outputs(job)))
         tracking = Tracking(guard, projected, job, attempt) if job.track else None
-        starts = interrupt.watched(connection, cancelled, tracking.starts) if tracking else NO_STARTS
-        answer = compute.run(projected.graph, job, "write", millis_since(began), guarded, starts)
+        starts, known = NO_STARTS, None
+        if tracking:
+            starts = interrupt.watched(connection, cancelled, tracking.starts)
+            known = interrupt.watched(connection, cancelled, lambda: tracking.repeated("write"))
+        answer = _solved(projected.graph, job, "write", millis_since(began), guarded, starts, known)
         return store(connection, writer, job, answer, guarded, tracking)
+
+
+def _note_tracked(connection: Connection, job: Job) -> None:
+    for name in community_nodes.tracked(connection):
+        if name in outputs(job) and not (job.track and name == job.write_property):
+            log.warning(
+                f"{name!r} holds tracked community numbers, which this write replaces, so a number may now "
+                "point to another community. The next tracked write restores them. Write another property, "
+                "or set track."
+            )
 
 
 def store(
@@ -106,6 +130,7 @@ def store(
     """Write the answer of either engine. Returns its result, with the counters."""
 
     def work(lock: WriteLock) -> Result:
+        _note_tracked(connection, job)
         if job.score_property and answer.scores is not None:
             writer.scores(lock, job.score_property, answer.scores, watcher.progress)
         names = (job.write_property, job.density_property)

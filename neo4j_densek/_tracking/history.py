@@ -69,9 +69,9 @@ class MemberKeys:
         return dict(zip(map(str, self.nodes.keys.tolist()), itertools.count()))
 
 
-def before(record: Record, run: int) -> Record:
+def before(record: Record, run: int | None) -> Record:
     """The record as it stood before this run, of which an earlier attempt may have written it."""
-    if record.run != run:
+    if run is None or record.run != run:
         return record
     if record.former_volume is not None:
         record = record._replace(volume=record.former_volume or None)
@@ -87,14 +87,16 @@ class History:
 
     Stored members are preferred to the numbers on nodes, which a write without `track` may have replaced.
     But an id may have passed to a new node, so without a key a member must also still hold some number.
-    Numbers on nodes serve where members were not stored, or were stored by another key.
+    Numbers on nodes serve where members were not stored, or were stored by another key. `strays` has the ids
+    of the past's members that are outside this job, and still hold their number.
     """
 
     def __init__(
-        self, keys: MemberKeys, records: Sequence[Record], run: int, held: Holders, adopt: bool
+        self, keys: MemberKeys, records: Sequence[Record], run: int | None, held: Holders, adopt: bool
     ) -> None:
         usable = held.inside & (held.numbers >= 0)
         self._member_keys, self._held_ids, self._held_numbers = keys, held.ids[usable], held.numbers[usable]
+        self._held = held
         holding = Counter(self._held_numbers.tolist())
         if adopt:
             unknown = holding.keys() - {record.number for record in records}
@@ -103,7 +105,9 @@ class History:
         ranked = any(holding[one.number] > one.size for one in records if keys.owns(one))
         self._checked = {one.number for one in records if one.run == run or one.status == "GONE"}
         self.records = {one.number: before(one, run) for one in sorted(records, key=lambda one: one.number)}
-        self.past = self._own(self._member_sets(ranked), held)
+        sets, away = self._without_namesakes(self._member_sets(ranked))
+        self.past = self._own(sets, held)
+        self.strays = held.ids[away[np.isin(held.numbers[away], self.past.numbers)]]
 
     def _member_sets(self, ranked: bool) -> Sets:
         """For each record, its members in this graph: as stored if they can be read, and else as labelled."""
@@ -123,14 +127,65 @@ class History:
         readable_first = Sets.joined([stored, labelled[positions[~readable]]])
         return readable_first[np.argsort(np.argsort(~readable, kind="stable"))]
 
+    def _without_namesakes(self, sets: Sets) -> tuple[Sets, Array]:
+        """The sets without nodes that only share a member's key, and the members outside, among the holders.
+
+        A key is unique only within one job's labels. Of two nodes with it, the member holds the number.
+        """
+        keys, held, numbers = self._member_keys, self._held, np.array(list(self.records), np.int64)
+        away = self._members_outside()
+        if not (keys.key and len(away)):
+            return sets, away
+        namesakes = keys.sets([[name] for name in held.names[away]])
+        shared, places = away[namesakes.sizes > 0], look_up(numbers, held.numbers[away[namesakes.sizes > 0]])
+        number_of = np.full(len(keys.nodes.keys) + 1, -1, np.int64)  # the last is for the node −1
+        number_of[keys.nodes.find(self._held_ids)] = self._held_numbers
+        same_job = _flags(bool(keys.scope) and one.scope == keys.scope for one in self.records.values())
+        here = (number_of[namesakes.members] == held.numbers[shared]) | same_job[places]
+        false = (places.astype(np.int64) << 32 | namesakes.members)[~here]
+        return sets.where(~np.isin(sets.owners << 32 | sets.members, false)), np.setdiff1d(away, shared[here])
+
+    def _members_outside(self) -> Array:
+        """Other holders outside have a rank from a write without `track`, which is left alone.
+
+        Where the members cannot be read, a number with too many holders is taken for such a rank.
+        """
+        keys, held = self._member_keys, self._held
+        touched = set(held.numbers[held.inside].tolist())
+        concerned = [number for number, one in self.records.items() if number in touched or keys.owns(one)]
+        away = np.flatnonzero(~held.inside & np.isin(held.numbers, concerned))
+        numbers, counts = held.numbers[away].tolist(), Counter(held.numbers.tolist() if len(away) else [])
+        stored = {
+            number: set(map(str, record.members or []))
+            for number in set(numbers)
+            if keys.can_read(record := self.records[number])
+        }
+        return away[
+            _flags(
+                str(name) in stored[number]
+                if number in stored
+                else self.records[number].status != "GONE" and counts[number] <= self.records[number].size
+                for number, name in zip(numbers, held.names[away], strict=True)
+            )
+        ]
+
     def _own(self, sets: Sets, held: Holders) -> Past:
         """The records that are this job's, with their members."""
         keys, records = self._member_keys, self.records.values()
         sizes = np.maximum(np.array([record.size for record in records], np.int64), sets.sizes)
         dormant = _flags(record.status == "GONE" for record in records)
         past = Past(np.array(list(self.records), np.int64), sets, sizes, dormant)
-        ours = _flags(map(keys.owns, records)) | _taken_over(past, held, keys.clears_outside)
-        return Past(past.numbers[ours], sets[ours], sizes[ours], dormant[ours])
+        here, cleared = _taken_over(past, held, keys.clears_outside)
+        self._moved, known = set(past.numbers[here].tolist()), _flags(map(keys.owns, records)) | here
+        ours = known | cleared
+        return Past(past.numbers[ours], sets.where(known[sets.owners])[ours], sizes[ours], dormant[ours])
+
+    def scope(self, number: int) -> list[str] | None:
+        """The labels under which a community that is gone may return: its own, and any that it moved to."""
+        former, now = self.records[number].scope, self._member_keys.scope
+        if former and number in self._moved:
+            return sorted({*former, *now}) if now else None
+        return former or None
 
     def members(self, chosen: Array) -> Iterator[list[Any] | None]:
         """For these of the past, what to store of the members that still exist, in the graph or not."""
@@ -145,11 +200,11 @@ class History:
 
     @cached_property
     def _existing(self) -> set[int]:
-        return set(self._held_ids.tolist())
+        return set(self._held.ids[self._held.numbers >= 0].tolist())
 
 
-def _taken_over(past: Past, held: Holders, clears_outside: bool) -> Array:
-    """Communities that are this job's whatever labels they had: it has their members, or clears them.
+def _taken_over(past: Past, held: Holders, clears_outside: bool) -> tuple[Array, Array]:
+    """The communities whose members this job has, and those that it clears: both are its own from now on.
 
     Another job may write the same property on other labels, where the same keys mean other nodes. Its
     communities still have all their members there.
@@ -158,7 +213,8 @@ def _taken_over(past: Past, held: Holders, clears_outside: bool) -> Array:
     others = np.sort(held.numbers[~held.inside & ~cleared])
     elsewhere = np.searchsorted(others, past.numbers, "right") - np.searchsorted(others, past.numbers)
     here = (past.sets.sizes > 0) & np.isin(past.numbers, held.numbers[held.inside])
-    return (here | np.isin(past.numbers, held.numbers[cleared])) & (elsewhere < past.sizes)
+    broken = elsewhere < past.sizes
+    return here & broken, np.isin(past.numbers, held.numbers[cleared]) & broken
 
 
 def _flags(values: Iterable[bool]) -> Array:

@@ -12,11 +12,12 @@ from .._database.id_guard import IdGuard
 from .._database.read import by_gds
 from .._database.read.projection import Projection
 from .._database.write.holders import Holders, PropertyScan
-from .._graph.graph import csr_of
+from .._graph.graph import csr_of, ids_of
 from .._graph.sets import Sets
 from .._jobs.compute import Answer, Starts
 from .._jobs.job import Job
-from .._jobs.result import Gone
+from .._jobs.result import Gone, Result
+from . import repeats, stored
 from .history import History, MemberKeys, before, disjoint
 from .lineage import Past, trace
 from .updates import RecordUpdates
@@ -32,7 +33,7 @@ class Attempt:
 
 
 class Tracking:
-    """Call `starts` before solving and `compare` after. A writer calls `refreshed` first, in its turn.
+    """Call `starts` and `repeated` before solving, then `compare`. A writer calls `refreshed` in its turn.
 
     A run that is tried again, or that follows one which stopped half way, continues that run: it compares
     with what stood before it, so it ends in the same state.
@@ -41,12 +42,12 @@ class Tracking:
     def __init__(self, guard: IdGuard, projection: Projection, job: Job, attempt: Attempt) -> None:
         if job.gds_graph and projection.graph.node_count and not projection.nodes.prefix:
             by_gds.check_own_ids(projection.selection, "track them")
-        self._guard, self._projection = guard, projection
+        self._guard, self._projection, self._job = guard, projection, job
+        self._question = repeats.question(projection, job)
         self._name, self._attempt = job.write_property, attempt
         self._member_keys, self._csr = MemberKeys(projection), csr_of(projection.graph)
         self._tracker: dict[str, Any] = {"complete": False}
-        search = (job.objective, job.k, job.min_size, job.max_size, job.max_p_value, job.include)
-        self._search, self._fingerprint = zlib.crc32(ascii(search).encode()), 0
+        self._search, self._fingerprint = search_of(job), 0
         for array in self._csr.arrays if attempt.job else ():
             self._fingerprint = zlib.crc32(np.ascontiguousarray(array).data, self._fingerprint)
 
@@ -86,6 +87,23 @@ class Tracking:
         steady = sets.count(self._csr.degrees[sets.members]) == [one.volume or -1 for one in living]
         return Starts(tuple(sets), sets[steady].members)
 
+    def repeated(self, mode: str) -> Answer | None:
+        """The stored communities, if they are what this job last found in this very graph."""
+        settled, graph = self._tracker.get("settled", []), self._projection.graph
+        if not any(entry.startswith(self._question) for entry in settled):
+            return None
+        past = History(self._member_keys, self._records, None, self.holders(), adopt=False).past
+        rows = community_nodes.read_properties(self._guard, self._name, members=False)
+        living = [rows.get(number, {}) for number in past.numbers[~past.dormant].tolist()]
+        order = sorted(range(len(living)), key=lambda at: community_nodes.place(living[at])[2])
+        sets = past.sets[~past.dormant][np.array(order, np.int64)].sorted()
+        found = [
+            stored.community(living[at], ids_of(graph, nodes), self._job)
+            for at, nodes in zip(order, sets, strict=True)
+        ]
+        answer = Answer(Result(mode, found, graph.node_count, graph.edge_count, 0, 0), list(sets))
+        return answer if repeats.entry(self._question, answer) in settled else None
+
     def compare(self, answer: Answer, held: Holders) -> tuple[Answer, RecordUpdates]:
         """The answer with each community's number and status, and what to store for it."""
         history = self._recall(held)
@@ -103,11 +121,20 @@ class Tracking:
             "nextNumber": max([first, *((one.community_id or 0) + 1 for one in answer.result)]),
             "adopting": self._adopting,
             "ended": False,
+            "settled": repeats.with_entry(self._tracker.get("settled", []), self._question, answer),
+            "asked": stored.keys_of(self._job),
         }
         return answer, RecordUpdates(self._name, tracker, self._member_keys, history, self._records, answer)
 
     def _recall(self, held: Holders) -> History:
         return History(self._member_keys, self._records, self._run, held, self._adopting)
+
+
+def search_of(job: Job) -> int:
+    """A digest of what the job looks for. Later keys count only if set, so that stored digests stay valid."""
+    first = (job.objective, job.k, job.min_size, job.max_size, job.max_p_value, job.include)
+    later = job.model_dump(include={"max_q_value"}, exclude_defaults=True)
+    return zlib.crc32(ascii((*first, *later.items())).encode())
 
 
 def _numbered(answer: Answer, past: Past, first: int, n: int) -> Answer:

@@ -1,7 +1,6 @@
 """What a tracked run stores for each community, in the transactions that change its members."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import Any
 
 import neo4j
@@ -13,16 +12,14 @@ from .._database.write.writeback import Records
 from .._jobs.community import Community
 from .._jobs.compute import Answer
 from .._kernels.jit import Array
-from .._text import camel
 from .history import History, MemberKeys
+from .stored import CHANGES, STORED
 
 Row = dict[str, Any]
-_STORED = {
-    field.name: camel(field.name) for field in fields(Community) if field.name not in ("nodes", "method")
-}
-# These depend on the rest of the graph. On most nights, they are all that there is to write for most.
-_DRIFTING = ("community_id", "rank", "expected_edges", "surprise", "p_value")
 _OF_PROOF = ("upper_bound", "gap", "optimal", "connected")
+_OF_MEMBERS = ("size", "weight", "density", "edge_density", "edge_count", "inside_share", *CHANGES)
+# These depend on the rest of the graph. On most nights, they are all that there is to write for most.
+_DRIFTING = tuple(name for name in STORED if name not in _OF_PROOF + _OF_MEMBERS)
 
 
 class RecordUpdates(Records):
@@ -44,7 +41,7 @@ class RecordUpdates(Records):
         shown = np.isin(past.numbers, [record.number for record in stored if record.status != "GONE"])
         ended = (shown | ~past.dormant) & ~np.isin(past.numbers, [row["communityId"] for row in rows])
         self._final = {row["communityId"]: row for row in [*rows, *self._gone(ended)]}
-        self.numbers = np.array(list(self._final), np.int64)
+        self.numbers, self.strays = np.array(list(self._final), np.int64), history.strays
 
     def clear(self, transaction: neo4j.Transaction, numbers: Array) -> None:
         past = self._history.past
@@ -73,7 +70,7 @@ class RecordUpdates(Records):
         inside = ("SAME", community.edge_count, community.weight)
         if stored and members_stand and (stored.status, stored.links, stored.weight) == inside:
             return self._drift(community, stored, volume)
-        row = {key: getattr(community, name) for name, key in _STORED.items()}
+        row = {key: getattr(community, name) for name, key in STORED.items()}
         row.update(
             run=self._tracker["run"], formerMembers=former.get(number), formerVolume=None, wasGone=None
         )
@@ -90,7 +87,7 @@ class RecordUpdates(Records):
     def _drift(self, community: Community, stored: Record, volume: int) -> Row:
         """Only what can differ when the members and the links among them are as they were."""
         proved = community.upper_bound is not None or stored.bound is not None
-        row = {_STORED[name]: getattr(community, name) for name in _DRIFTING + _OF_PROOF * proved}
+        row = {STORED[name]: getattr(community, name) for name in _DRIFTING + _OF_PROOF * proved}
         if volume != stored.volume:
             row.update(
                 insideShare=community.inside_share, formerVolume=stored.volume, run=self._tracker["run"]
@@ -109,10 +106,15 @@ class RecordUpdates(Records):
     def _gone(self, chosen: Array) -> list[Row]:
         """Their figures stay as last seen. Their members are stored, to know them if they return."""
         past, records = self._history.past, self._history.records
+
+        def readable(number: int) -> bool:
+            return self._member_keys.can_read(records[number]) or records[number].members is None
+
         columns = past.numbers[chosen].tolist(), past.sizes[chosen].tolist(), self._history.members(chosen)
         return [
             {"communityId": number, "status": "GONE", "rank": None, "size": size, "joined": 0, "left": size}
-            | {"members": members, "nodeKey": self._member_keys.key, "scope": self._member_keys.scope or None}
+            | {"scope": self._history.scope(number)}
+            | ({"members": members, "nodeKey": self._member_keys.key} if members or readable(number) else {})
             | {
                 "formerMembers": None,
                 "formerVolume": records[number].volume or 0,

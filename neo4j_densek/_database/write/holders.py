@@ -28,7 +28,7 @@ class Holders(NamedTuple):
 
     `inside` marks those in the job's scope, and `outside` the others that have none of its labels and
     no spared one. Those that hold other data than numbers are never `outside`. `paired` marks those
-    that have the companion property too.
+    that have the companion property too. `names` are their keys, or their ids if the job has no key.
     """
 
     ids: Array
@@ -36,6 +36,7 @@ class Holders(NamedTuple):
     inside: Array
     outside: Array
     paired: Array
+    names: Array
 
 
 def _numeric(name: str) -> str:
@@ -91,12 +92,13 @@ class PropertyScan:
             f"{_numeric(name)} AND {_numeric(companion or name)} AND NOT {self._has(kept, 'false')}",
             *nodes.key_column(wanted.key),
         ]
-        parts = [Holders(*(np.empty(0, kind) for kind in (np.int64, np.int64, bool, bool, bool)))]
+        parts = [Holders(*(np.empty(0, kind) for kind in (np.int64, np.int64, bool, bool, bool, object)))]
         for lists in nodes.gather(self._guard, (), f"{value} IS NOT NULL", columns):
             ids, numbers = map(nodes.integers, lists[:2])
             labelled, both, foreign = (np.array(column, bool) for column in lists[2:5])
-            inside = self._projected(ids, *lists[5:]) | labelled & (self._wide | both & self._by_labels)
-            parts.append(Holders(ids, numbers, inside, foreign & ~inside & has_outside, both))
+            names = np.fromiter(lists[5 if wanted.key else 0], object, len(ids))
+            inside = self._projected(ids, names) | labelled & (self._wide | both & self._by_labels)
+            parts.append(Holders(ids, numbers, inside, foreign & ~inside & has_outside, both, names))
         return Holders(*map(np.concatenate, zip(*parts, strict=True)))
 
     @property
@@ -106,11 +108,10 @@ class PropertyScan:
     def _has(self, labels: Sequence[str], otherwise: str = "true") -> str:
         return f"n{any_of(labels)}" if labels else otherwise
 
-    def _projected(self, ids: Array, keys: list[object] | None = None) -> Array:
+    def _projected(self, ids: Array, names: Array) -> Array:
         """With keys, an id that has passed to another node does not count."""
         numbers = self._nodes.find(ids)
         known = numbers >= 0
-        if keys is not None:
-            now = np.fromiter(keys, object, len(keys))[known]
-            known[known] = now == self._nodes.keys[numbers[known]].astype(object)
+        if self._wanted.key:
+            known[known] = names[known] == self._nodes.keys[numbers[known]].astype(object)
         return known

@@ -14,6 +14,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from contextvars import copy_context
 from typing import TypeVar
+from uuid import uuid4
 
 import neo4j
 
@@ -31,6 +32,8 @@ _TAKE = (  # in sorted order, against deadlocks; left() keeps within the size of
     "UNWIND $names AS name WITH name ORDER BY name "
     f"CREATE (l:{LOCK_LABEL} {{name: $kind + ':' + left(name, 200)}}) DELETE l"
 )
+_TWINS = f"CREATE (a:{LOCK_LABEL} {{name: $name}}), (b:{LOCK_LABEL} {{name: $name}}) DELETE a, b"
+_UNGUARDED = "so nothing keeps two writers of one property apart."
 _LOSS = "The transaction that kept other writers out has ended, so the write was stopped. Run the job again."
 FIRST_LOOK = 2.0  # seconds between looks at whether the writer is blocked; it doubles with each start
 _MOST_DROPS = 8
@@ -43,39 +46,54 @@ class WriteLock(HeldTransaction):
     def __init__(self, connection: Connection, names: Sequence[str]) -> None:
         super().__init__(connection.tagged(densekWrites=list(names)), True, _LOSS)
         self._names = list(names)
-        self._locks = self._taken = self.given_up = False
-        self._over = threading.Event()
+        self._locks = self._taken = self._creating = self.given_up = False
 
     def take(self, look_every: float) -> None:
         watch = threading.Thread(target=copy_context().run, args=(self._watch, look_every), daemon=True)
         watch.start()
         try:
             self._create_constraint()
+            self._creating = False
             self.open(_TAKE, {"kind": "turn", "names": self._names})
             self._locks = self._taken = True
             self.connection.transact(self.take_commit, write=True, timeout=NO_TIMEOUT)
         except DeniedError:
             log.warning(
-                f"This user may not create :{LOCK_LABEL} nodes or their constraint, so nothing keeps two "
-                f"writers of one property apart. Allow the first, and have an administrator run: {CONSTRAINT}"
+                f"This user may not create and delete :{LOCK_LABEL} nodes, {_UNGUARDED} Allow that, and "
+                f"have an administrator run: {CONSTRAINT}"
             )
             self.open()
             self._taken = True
-
-    def close(self) -> None:
-        self._over.set()
-        super().close()
 
     def take_commit(self, transaction: neo4j.Transaction) -> None:
         if self._locks:
             transaction.run(_TAKE, {"kind": "commit", "names": self._names}).consume()
 
+    def _has_constraint(self) -> bool:
+        """A user who may not list constraints can still see whether two equal locks are refused."""
+        shown = f"SHOW CONSTRAINTS YIELD labelsOrTypes WHERE labelsOrTypes = ['{LOCK_LABEL}'] RETURN 1"
+        with suppress(DeniedError):
+            return bool(self.connection.run(shown, write=True))
+        try:
+            self.connection.run(_TWINS, {"name": str(uuid4())}, write=True)
+        except QueryError as error:
+            if "ConstraintValidationFailed" not in error.code:
+                raise
+            return True
+        return False
+
     def _create_constraint(self) -> None:
         """Creating it waits for every holder of a lock, even if it exists. So look first, and look again."""
-        shown = f"SHOW CONSTRAINTS YIELD labelsOrTypes WHERE labelsOrTypes = ['{LOCK_LABEL}'] RETURN 1"
-        while not self.connection.run(shown, write=True):
+        while not self._has_constraint():
+            self._creating = True  # SHOW TRANSACTIONS does not tell that this waits
             try:
                 self.connection.run(CONSTRAINT, write=True, timeout=_CREATION_SECONDS)
+                return
+            except DeniedError:
+                log.warning(
+                    f"The constraint on :{LOCK_LABEL} is missing and this user may not create it, "
+                    f"{_UNGUARDED} Have an administrator run: {CONSTRAINT}"
+                )
                 return
             except QueryError as error:
                 if "AlreadyExists" not in error.code:  # another writer got there first
@@ -86,32 +104,32 @@ class WriteLock(HeldTransaction):
                     raise
 
     def _watch(self, seconds: float) -> None:
-        """Give the turn up when a statement stays blocked from one look to the next.
+        """Say when the turn is long in coming. Give it up when a statement is blocked at two looks in a row.
 
         Its blocker may be a caller of the plugin who waits for the turn. Neo4j cannot see that
         deadlock, because it does not know that our two transactions belong together.
         """
         shown = (
             f"SHOW TRANSACTIONS YIELD metaData, status, currentQueryId WHERE metaData.{TAG} = $id "
-            "AND status STARTS WITH 'Blocked' RETURN currentQueryId"
+            "AND currentQueryId <> '' AND (status STARTS WITH 'Blocked' OR NOT $taken) RETURN currentQueryId"
         )
         before: set[str] = set()
-        looks = 0
-        while not self._over.wait(seconds):
-            looks += 1
-            if self._taken:
-                with suppress(DensekError):
-                    now = {row[0] for row in self.connection.run(shown, {"id": self.id}, write=True)}
-                    if now & before:
-                        self.given_up = True
-                        self.end_all()
-                    before = now
-                self.keep_alive()
-            elif looks == 2:
-                log.warning(
-                    f"Waiting for another writer of {' or '.join(map(repr, self._names))}. "
-                    "If it is stuck, find it with SHOW TRANSACTIONS and terminate it."
-                )
+        said = False
+        while not self.closed.wait(seconds):
+            with suppress(DensekError):
+                taken = self._taken
+                rows = self.connection.run(shown, {"id": self.id, "taken": taken}, write=True)
+                now = {row[0] for row in rows} | ({"constraint"} if self._creating and not taken else set())
+                if now & before and taken:
+                    self.given_up = True
+                    self.end_all()
+                elif now & before and not said:
+                    said = True
+                    log.warning(
+                        f"Waiting for another writer of {' or '.join(map(repr, self._names))}. "
+                        "If it is stuck, find it with SHOW TRANSACTIONS and terminate it."
+                    )
+                before = now
 
 
 def with_write_lock(connection: Connection, names: Sequence[str], work: Callable[[WriteLock], T]) -> T:

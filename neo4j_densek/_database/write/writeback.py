@@ -52,6 +52,7 @@ class Records:
     """What is committed with the members: here nothing, and more with tracking. A method may be repeated."""
 
     numbers = np.empty(0, np.int64)  # of all the communities that it has a record for, gone ones too
+    strays = np.empty(0, np.int64)  # the ids of their former members outside the job, which are cleared too
 
     def clear(self, transaction: neo4j.Transaction, numbers: Array) -> None:
         """These communities lose their members in this transaction, and may get them back in a later one."""
@@ -147,7 +148,7 @@ class Writer:
         self.skipped.update(new.nodes[right < 0].tolist())
         new, right = new.part(right >= 0), right[right >= 0]
         held = held or self.scan.holders(*names)
-        ours = held.inside | (held.outside & bool(self._wanted.spared))
+        ours = held.inside | (held.outside & bool(self._wanted.spared)) | np.isin(held.ids, records.strays)
         old_ids, old = held.ids[ours], held.numbers[ours]
         next_of_old = np.append(new.numbers, -1)[look_up(self._nodes.ids[new.nodes], old_ids)]
         if self._right is None:

@@ -7,10 +7,10 @@ import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.Transaction;
 import org.neo4j.graphdb.security.AuthorizationViolationException;
 
-/** One writer of a property at a time, until the caller's transaction ends. _database/turn.py has the scheme. */
+/** One writer of a property at a time, until the caller's transaction ends. write/locks.py has the scheme. */
 final class Turn {
     private static final Label LOCK = Label.label("DensekLock");
-    private static final int LONGEST = 200; // code points of a name that count, as in turn.py
+    private static final int LONGEST = 200; // code points of a name that count, as in locks.py
     private static final long NO_NODE = 1L << 61; // far above the ids that any store hands out
 
     private Turn() {}

@@ -7,6 +7,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.neo4j.graphdb.Label;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.NotFoundException;
 import org.neo4j.graphdb.Transaction;
@@ -40,6 +41,10 @@ final class Writer {
             notices.add("This user may not create :DensekLock nodes, so only other calls of densek.write wait for "
                     + "this one. Allow that, to keep every other writer of the property out.");
         }
+        properties.stream().filter(this::isTracked).forEach(property -> notices.add(
+                "'" + property + "' holds tracked community numbers, which this write replaces, so a number may "
+                        + "now point to another community. The next tracked write restores them. Write another "
+                        + "property, or queue a job with track."));
         try {
             if (score != null) {
                 writeScores(answer);
@@ -52,6 +57,12 @@ final class Writer {
             throw new DensekException("The write does not fit in Neo4j's transaction memory, and a procedure has only "
                     + "its caller's transaction. Nothing was written. Use `densek write` or a :DensekJob node, "
                     + "which write in steps, or raise db.memory.transaction.max.");
+        }
+    }
+
+    private boolean isTracked(String property) {
+        try (var trackers = tx.findNodes(Label.label("DensekTracker"), "writeProperty", property)) {
+            return trackers.hasNext();
         }
     }
 

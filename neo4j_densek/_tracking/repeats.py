@@ -1,0 +1,52 @@
+"""Knowing a job that is repeated on an unchanged graph, which must change nothing.
+
+A search that starts from its own last answer may find another, so such a job is not searched again. The
+tracker lists the latest jobs, each as a digest of its question and one of its answer. If the stored
+communities no longer give the second, something else has changed them, and the job is searched as usual.
+"""
+
+import hashlib
+from operator import attrgetter
+
+import numpy as np
+
+from .._database.read.projection import Projection
+from .._graph.graph import csr_of
+from .._graph.sets import Sets
+from .._jobs.compute import Answer
+from .._jobs.job import PROJECTION_KEYS, Job
+from .._kernels.jit import Array
+from .._version import __version__
+from .stored import CHANGES, STORED
+
+_MOST_JOBS = 32  # that share a property
+# The graph stands for the first, and the others do not bear on the answer.
+_IGNORED = {*PROJECTION_KEYS, "concurrency", "density_property", "score_property", "clear_outside"}
+_FIGURES = attrgetter(*(name for name in STORED if name not in CHANGES))
+
+
+def question(projection: Projection, job: Job) -> str:
+    """The release is part of it, so that a better search is not kept from an unchanged graph."""
+    keys = projection.nodes.keys
+    names = np.frombuffer(ascii(keys.tolist()).encode(), np.uint8) if keys.dtype == object else keys
+    asked = ascii((__version__, sorted(job.node_labels), job.node_key, job.model_dump(exclude=_IGNORED)))
+    return _digest(np.frombuffer(asked.encode(), np.uint8), names, *csr_of(projection.graph).arrays)
+
+
+def entry(asked: str, answer: Answer) -> str:
+    try:
+        figures = np.array(list(map(_FIGURES, answer.result)), np.float64)
+    except (TypeError, ValueError):  # a stored figure was edited by hand
+        return asked
+    return f"{asked}:{_digest(figures, Sets.of(answer.members).members)}"
+
+
+def with_entry(entries: list[str], asked: str, answer: Answer) -> list[str]:
+    return [entry(asked, answer), *(one for one in entries if not one.startswith(asked))][:_MOST_JOBS]
+
+
+def _digest(*arrays: Array) -> str:
+    digest = hashlib.sha256(ascii([array.shape for array in arrays]).encode())
+    for array in arrays:
+        digest.update(np.ascontiguousarray(array).ravel().data)
+    return digest.hexdigest()[:24]

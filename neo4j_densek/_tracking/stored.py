@@ -1,0 +1,30 @@
+"""Between a community or a job, and the properties that store it."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, fields
+from typing import Any
+
+from .._jobs.community import Community
+from .._jobs.job import Job
+from .._jobs.objectives import OBJECTIVES
+from .._text import camel
+
+STORED = {
+    field.name: camel(field.name) for field in fields(Community) if field.name not in ("nodes", "method")
+}
+CHANGES = ("status", "joined", "left")
+# For a figure that is None, or that an earlier release did not store.
+_ABSENT = {field.name: None if field.default is MISSING else field.default for field in fields(Community)}
+
+
+def community(row: Mapping[str, Any], nodes: Iterable[Any], job: Job) -> Community:
+    figures: dict[str, Any] = {name: row.get(key, _ABSENT[name]) for name, key in STORED.items()}
+    method = job.method if OBJECTIVES[job.objective].proves else job.objective
+    return Community(nodes=tuple(nodes), method=method, **figures)
+
+
+def keys_of(job: Job) -> str:
+    """The job as JSON, for the report. Of a query it tells only that there was one: none is ever stored."""
+    keys = job.model_dump(exclude={"parameters"}, exclude_defaults=True)
+    return json.dumps(keys | ({"query": True} if job.query else {}), default=str)

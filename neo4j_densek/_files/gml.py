@@ -33,7 +33,10 @@ def read(data: bytes, options: Options) -> Graph:
             )
     rows = list(graph.edges(data=options.weight or ""))
     sources, targets, values = (map(itemgetter(i), rows) for i in range(3))
-    return from_objects(sources, targets, values, dict(graph.nodes(data="label")), options)
+    labels = dict(graph.nodes(data="label"))
+    if re.match(r'\s*Creator "igraph', text) and None in labels.values():
+        labels = dict(graph.nodes(data="name"))
+    return from_objects(sources, targets, values, labels, options)
 
 
 def _refuse_deep_nesting(data: bytes) -> None:

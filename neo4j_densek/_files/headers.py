@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 from .._errors import InputError
 from .._graph.columns import words as w
@@ -18,6 +18,7 @@ _COLUMN_WORD = re.compile(
 )
 _PROPERTIES = {(word,) for word in ("name", "title", "id", "key", "email", "number")}
 _ENOUGH_ROWS = 8  # for one row without a digit to stand out
+_CODE = re.compile(r"[\w-]*\d[\w-]*\d[\w-]*|\S+@\S+|\d+(\.\d+){3}")
 _BRACKETED = re.compile(r"[(\[{].*[)\]}]")
 # What R, Spark, Excel, DuckDB, polars and pyarrow put before the number of a column that has no name.
 _DEFAULT_NAME = re.compile(r"(V|X|Var|_c?|f|(?i:col|column|field)[ _]?)0?[01]")
@@ -27,11 +28,14 @@ _AMOUNT = re.compile(rf"[-(]?[$€£¥₹]? ?(?:{NUMBER.pattern})\s?[$€£¥₹
 class FirstRows:
     """The first rows of a file. The later half is the body, which shows what an ordinary row is like."""
 
-    def __init__(self, rows: list[list[str]], options: Options) -> None:
+    def __init__(self, rows: list[list[str]], options: Options, gaps: Container[int] = ()) -> None:
+        """`gaps` are the rows that have one field only because the others are empty."""
         self.rows = rows
-        body = rows[len(rows) // 2 :]
+        filled = [i for i in range(len(rows)) if i not in gaps] or range(len(rows))
+        body = [rows[i] for i in filled if i >= len(rows) // 2] or [rows[filled[-1]]]
         self.body = [row for row in body if not is_summary(row)] or body
-        self.usual = Counter(map(len, self.body)).most_common(1)[0][0]  # fields
+        widths = Counter(map(len, self.body))
+        self.usual = max(widths, key=lambda width: (widths[width], width > 1))  # fields
         if self.usual < 2:
             line = " ".join(next(row for row in rows if len(row) < 2))
             raise InputError(
@@ -54,6 +58,16 @@ class FirstRows:
     def recurs(self, at: int) -> bool:
         """Whether one of the row's first two fields comes again, as ids do and names do not."""
         return any(text in row for text in self.rows[at][:2] if text for row in self.below(at))
+
+    def is_like_the_body(self, at: int) -> bool:
+        """Whether the row has a date among dates, a code among codes, or a text that comes again below."""
+        for j, text in enumerate(self.rows[at][:WIDEST]):
+            if text.lower() in MISSING or j in self.numeric or _AMOUNT.fullmatch(text):
+                continue
+            kind = next((kind for kind in (MOMENT, _CODE) if kind.fullmatch(text)), None)
+            if (kind and self.column_is(j, kind)) or any(row[j : j + 1] == [text] for row in self.below(at)):
+                return True
+        return False
 
 
 Rule = Callable[[FirstRows, int], bool]
@@ -193,5 +207,26 @@ def is_header(rows: FirstRows, at: int, rules: tuple[Rule, ...] = SURE + LIKELY)
     if sum(map(bool, row)) < 2 or any(map(NUMBER.fullmatch, row[:2])):
         return bool(rows.asked) and rows.asked <= set(row)
     if rows.recurs(at):  # a flow network has a node called source
-        return is_text_above_numbers(rows, at) and any(pair.rank <= Rank.KEYS for pair in named_pairs(row))
+        return is_text_above_numbers(rows, at) and _names_ends(row)
+    if rows.is_like_the_body(at):  # so text among its numbers, such as "pending", says nothing
+        rules = tuple(rule for rule in rules if rule not in (is_text_above_numbers, is_text_above_dates))
     return any(rule(rows, at) for rule in rules)
+
+
+def _names_ends(row: list[str]) -> bool:
+    return any(pair.rank <= Rank.KEYS for pair in named_pairs(row))
+
+
+def outranks(rows: FirstRows, header: int, above: int) -> bool:
+    """Whether a row that passes for a header makes a title of one as wide, which may be the header or an edge."""
+
+    def evidence(at: int) -> tuple[bool, bool, int]:
+        row = rows.rows[at]
+        known = sum(w.KNOWN.issuperset(w.words(text) or "?") for text in row[:WIDEST])
+        named = has_words_for_ends(rows, at) or _names_ends(row)
+        return bool(rows.asked) and rows.asked <= set(row), named, known
+
+    values = [text for j in rows.numeric for text in rows.rows[above][j : j + 1]]
+    if rows.recurs(above) or (values and all(map(_AMOUNT.fullmatch, values))):
+        return evidence(header) > max(evidence(above), (False, False, 1))
+    return evidence(header) > evidence(above) or not is_header(rows, above)

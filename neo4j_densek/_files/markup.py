@@ -17,6 +17,7 @@ from .options import Options
 START = rb"<(\?xml|!--|(?i:!doctype|html|graphml|gexf)\b)"
 _FORMATS = {"graphml": "GraphML", "gexf": "GEXF"}
 _OTHERS = {"html": "a web page", "Workbook": "an Excel workbook in XML", "graph": "XGMML", "svg": "a picture"}
+_IGRAPH_NAME = "v_name"  # igraph numbers its nodes afresh, and keeps their names under this key
 Attributes = dict[str, str]
 
 
@@ -36,6 +37,7 @@ class _Document:
         self._path: list[str] = []
         self._key: str | None = None  # the name of the attribute that is being declared
         self._for_edges = False
+        self._node = ""  # the last that began
         self._text: list[str] | None = None  # collects a wanted value
 
     def start(self, tag: str, attributes: Attributes) -> None:
@@ -55,6 +57,8 @@ class _Document:
             self._declare(tag, attributes)
         elif self._path[-2:] == ["edge", "data"] or self._path[-3:] == ["edge", "attvalues", "attvalue"]:
             self._start_value(attributes)
+        elif self._path[-2:] == ["node", "data"] and attributes.get("key") == _IGRAPH_NAME:
+            self._text = []
 
     def text(self, text: str) -> None:
         if self._text is not None:
@@ -65,6 +69,8 @@ class _Document:
         if self._text is not None and tag in ("default", "data"):
             if tag == "default":
                 self.default = "".join(self._text)
+            elif self._path[-1] == "node":
+                self.labels[self._node] = "".join(self._text)
             else:
                 self.values[len(self.sources) - 1] = "".join(self._text)
             self._text = None
@@ -81,7 +87,8 @@ class _Document:
         if tag == "hyperedge":
             raise InputError("It has hyperedges. Write each as a node with an edge to every member.")
         if tag == "node":
-            self.labels[attributes["id"]] = attributes.get("label") if self.format == "GEXF" else None
+            self._node = attributes["id"]
+            self.labels[self._node] = attributes.get("label") if self.format == "GEXF" else None
             return
         self.sources.append(attributes["source"])
         self.targets.append(attributes["target"])

@@ -25,7 +25,9 @@ def skip(data: bytes, lines: list[Line], layout: Layout, options: Options) -> No
         layout.notice(lines[0].number, lines[0].text, "a header")
         layout.names, layout.width, at = fields[0], len(fields[0]), 1
     elif lines:
-        rows = FirstRows(fields, options)
+        ends_empty = (layout.delimiter.strip(" ") or "\n", f'{layout.delimiter}""')
+        gaps = {i for i, line in enumerate(lines) if len(fields[i]) == 1 and line.text.endswith(ends_empty)}
+        rows = FirstRows(fields, options, gaps)
         at = 0 if options.header is False else _find_first_edge(rows, lines, layout, options)
         if at < len(lines):
             _complete_names(data, lines[at], rows, layout)
@@ -39,6 +41,10 @@ def _find_first_edge(rows: FirstRows, lines: list[Line], layout: Layout, options
         return 1
     for at, (number, _, text) in enumerate(lines[:-1]):
         row = rows.rows[at]
+        if stacked := _stacked_names(rows, at):
+            layout.notice(number, text, f"the first of {stacked[1]} rows of a header")
+            layout.names = stacked[0]
+            return at + stacked[1]
         if is_short_size_line(rows, at, layout):
             layout.notice(number, text, "a size line", IF_AN_EDGE)
         elif is_title_of_a_table(rows, at, layout):
@@ -57,6 +63,24 @@ def _find_first_edge(rows: FirstRows, lines: list[Line], layout: Layout, options
             layout.first = row if at == 0 or not _are_counts(row, layout) else []
             return at
     return len(lines) - 1
+
+
+def _stacked_names(rows: FirstRows, at: int) -> tuple[list[str], int] | None:
+    """The names and the height of pandas' header after agg(): `amount` above `sum` gives `amount.sum`.
+
+    The grouping columns have nothing in the second row. Their names stand in the first, or in a third.
+    """
+    top, second, third, *_ = (row + [""] * (rows.usual - len(row)) for row in [*rows.rows[at : at + 3], []])
+    if not len(top) == len(second) == rows.usual or any(map(NUMBER.fullmatch, top + second)):
+        return None
+    keys = next((j for j, text in enumerate(second) if text), 0)
+    if not keys or not all(top[keys:]) or not any(second[j] for j in rows.numeric):
+        return None
+    indexed = not any(top[:keys]) and not any(third[keys:])
+    if not indexed and not (all(top[1:keys]) and keys > 1):
+        return None
+    names = [".".join(filter(None, parts)) for parts in zip(top, second, strict=True)]
+    return (third[:keys] + names[keys:], 3) if indexed else (names, 2)
 
 
 def _numbered_names(row: list[str], options: Options) -> list[str]:
@@ -83,13 +107,14 @@ def is_short_size_line(rows: FirstRows, at: int, layout: Layout) -> bool:
 
 
 def is_title_of_a_table(rows: FirstRows, at: int, layout: Layout) -> bool:
-    """One field, or anything just above a header."""
+    """One field, or anything just above a header, unless it is as wide and no less like a header."""
     row = rows.rows[at]
     if len(row) < 2 or _are_counts(row, layout):
         return len(row) < 2
     below = range(at + 1, len(rows.rows))[:_TITLES]
-    if any(is_header(rows, i, headers.SURE) for i in below):
-        return True
+    if header := next((i for i in below if is_header(rows, i, headers.SURE)), None):
+        narrower = sum(map(bool, row)) < min(sum(map(bool, rows.rows[header])), rows.usual)
+        return narrower or headers.outranks(rows, header, at)
     full = next((i for i in below if len(rows.rows[i]) == rows.usual), None)
     return len(row) < rows.usual and full is not None and is_header(rows, full)
 

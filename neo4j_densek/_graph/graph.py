@@ -15,6 +15,7 @@ from .._kernels.jit import Array
 from .._text import suggest
 from . import convert, frames
 from .csr import Csr, as_nodes
+from .ids import as_column
 from .sides import Kinds
 from .table_options import TableOptions
 
@@ -75,8 +76,12 @@ class Graph:
             time=time, since=since, until=until,
         )  # fmt: skip
         if hasattr(edges, "is_multigraph"):
-            raise InputError(
-                f"This is a {convert.type_name(edges)}, not its edges. Use Graph.from_networkx()."
+            if options != TableOptions(
+                weight=weight, default_weight=default_weight, aggregation=aggregation, absolute=False
+            ) or len(as_column(nodes)):
+                raise InputError("A networkx graph has no columns. Use from_networkx(), or pass its edges.")
+            return cls.from_networkx(
+                edges, weight=weight, default_weight=default_weight, aggregation=aggregation
             )
         return cls(*frames.from_edges(edges, nodes, options))
 

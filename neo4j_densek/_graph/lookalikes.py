@@ -49,7 +49,7 @@ def refuse_large_floats(values: Array) -> None:
 def refuse_rounded(texts: Any) -> None:
     """Numbers that were written as floats, with fewer digits than they have, or more than a float holds."""
     floats = texts.filter(matching(texts, _FLOAT)).to_pylist()
-    written = max((len(re.sub(r"\D|[eE].*", "", text)) for text in floats), default=0)
+    written = max((len(re.sub(r"[eE].*|\D", "", text)) for text in floats), default=0)
     for text in floats:
         size = abs(float(text.replace(",", ".")))
         digits = len(f"{size:.0f}")

@@ -37,7 +37,7 @@ class TableOptions:
                 raise InputError(f"{name} must be True or False, not {value!r}.")
         if not self.targets:
             raise InputError("target is an empty list. Name a column, or leave it out.")
-        if not all(isinstance(word, str) for word in _listed(self.missing or [])):
+        if not all(isinstance(word, str) for word in _listed("" if self.missing is None else self.missing)):
             raise InputError(f"missing must be a word or a list of words, not {self.missing!r}.")
         if (self.time is None) != (self.since is None and self.until is None):
             raise InputError("A window needs time, which names a column, and since or until. Give both.")

@@ -152,3 +152,90 @@ def test_a_matrix_from_numpy_or_pandas(read):
 def test_rupees_and_a_property_of_bloom(read):
     text = '~start_node_id,~end_node_id,~relationship_property_amount\n1,2,"₹1,23,456"\n2,3,"₹2,500"\n'
     assert edges_of(read(text, weight="amount")) == {(1, 2): 123456, (2, 3): 2500}
+
+
+@pytest.mark.parametrize("odd", ["NaN", "-", "pending", "offen"])
+@pytest.mark.parametrize("options", [{}, {"header": True}, {"header": True, "source": 3, "target": 4}])
+@pytest.mark.parametrize("header", ["txn,date,sender,receiver,amount", "beleg,tag,wer,wem,betrag"])
+def test_a_word_among_the_amounts_makes_no_title_of_the_header(read, header, options, odd):
+    text = f"{header}\n" + lines("T{i},2024-03-1{i},A{u},A{v},2.5").replace("2.5", odd, 1)
+    assert edges_of(read(text, **options)) == edges_of(read("Payments\n" + text, **options)) == named("A")
+
+
+@pytest.mark.parametrize("header", ["sender,receiver,amount\n", "wer,wem,betrag\n", ""])
+@pytest.mark.parametrize("row", [0, 1, 2])
+def test_an_odd_amount_on_an_edge_that_stands_apart(read, header, row):
+    rows = lines("A{u},A{v},2.5").splitlines(keepends=True)
+    rows.insert(row, "B1,B2,pending\n" if header or row else "B1,B2,NaN\n")
+    assert edges_of(read(header + "".join(rows))) == named("A") | {("B1", "B2"): 1}
+
+
+def test_a_title_as_wide_as_the_header(read):
+    assert edges_of(read("Payments,March,Draft\nfrom,to,amount\n" + lines("A{u},A{v},2.5"))) == named("A")
+
+
+def test_nan_is_a_missing_weight(read):
+    assert edges_of(read("a,b,NaN\nb,c,2\n", weight=3, default_weight=7)) == {("a", "b"): 7, ("b", "c"): 2}
+
+
+@pytest.mark.parametrize("name", ["A{}".format, int])
+@pytest.mark.parametrize("functions", [["sum"], ["sum", "count"]])
+def test_the_two_header_rows_of_pandas(read, name, functions):
+    frame = pd.DataFrame(
+        [(name(u), name(v), 2.5) for u, v in PAIRS * 2], columns=["payer", "payee", "amount"]
+    )
+    grouped, edges = (
+        frame.groupby(["payer", "payee"]).agg({"amount": functions}),
+        {(name(u), name(v)): 5 for u, v in PAIRS},
+    )
+    for weight in ("amount", "amount.sum", "sum"):
+        for text in (
+            grouped.to_csv(),
+            grouped.reset_index().to_csv(),
+            grouped.reset_index().to_csv(index=False),
+        ):
+            assert edges_of(read(text, weight=weight)) == edges
+        assert edges_of(dk.Graph.from_edges(grouped, weight=weight)) == edges
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "why"),
+    [
+        ("date,cc_num,merchant,first,last", "2024-03-01,40{u},m{v},n{u},n{v}", "'cc_num' with 'merchant'"),
+        ("first_name,last_name,card,shop", "f{u},l{v},c{u},s{v}", "part of a name.*'card' with 'shop'"),
+        ("userid,actions,clientIP", "{u},{kind},10.0.0.{v}", "categories.*'userid' with 'clientIP'"),
+        ("wer,was,wo", "u{u},{kind},p{i}", "'was' may hold categories"),
+        ("User,Card,Year,Merchant Name", "{u},0,2002,35272{v}", "'Card' may only count.*'User' with 'Merch"),
+        ("account,email,phone", "a{i},e{i}@x,555-{u}", "no two rows share a node.*Several targets"),
+    ],
+)
+def test_ends_that_are_no_likelier_than_others(load, header, row, why):
+    text = f"{header}\n" + lines(row, CLIQUE)
+    with pytest.raises(dk.InputError, match=why):
+        load(text)
+    assert load(text, source=1, target=2).edge_count
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("userId,movieId,tag", "u{u},{v},{kind}"),
+        ("user,shop,device", "u{u},s{v},d{i}"),
+        ("p,q,device,merchant", "n{u},n{v},d{u},m{v}"),
+        ("sender,receiver,device", "a{i},b{i},d{u}"),
+        ("account,email", "a{i},e{i}"),
+    ],
+)
+def test_ends_in_front_that_hold_up(load, header, row):
+    assert load(f"{header}\n" + lines(row, CLIQUE)).edge_count == 36
+
+
+@pytest.mark.parametrize("name", [int, "n{}".format])
+def test_an_edge_index_is_no_edge_list(read, name):
+    frame = pd.DataFrame([(name(u), name(v)) for u, v in PAIRS], columns=["source", "target"]).T
+    for text in (frame.to_csv(header=False, index=False), frame.to_csv(header=False), frame.to_csv()):
+        with pytest.raises(dk.InputError, match="transposed"):
+            read(text)
+    with pytest.raises(dk.InputError, match="transposed"):
+        dk.Graph.from_edges(frame)
+    assert read("1,2,10,20,30\n2,3,11,21,31\n").edge_count == 2

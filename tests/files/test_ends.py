@@ -127,7 +127,7 @@ def test_a_damaged_matrix_is_no_edge_list(read):
         read(",a,b,c,d\na,#DIV/0!,1,1,0\nb,1,0,1,0\nc,1,1,0,1\nd,0,0,1,0\n")
 
 
-@pytest.mark.parametrize("rule", [rule for rule in ends.RULES if rule is not ends.not_a_matrix])
+@pytest.mark.parametrize("rule", [rule for rule in ends.RULES if not rule.__name__.startswith("not_")])
 def test_each_rule_decides_a_table_that_no_earlier_one_does(rule):
     columns, expected = RULES[rule]
     candidates = Candidates([column(*one) for one in columns])

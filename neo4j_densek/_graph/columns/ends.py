@@ -4,6 +4,7 @@
 """
 
 import itertools
+import re
 from collections.abc import Callable
 
 from . import words as w
@@ -13,6 +14,8 @@ from .pairs import Rank
 from .sample import MANY_ROWS, Column, holds_amounts, holds_moments
 
 _FEWEST_NODES = 6  # in a column without a telling name; fewer, over many rows, are categories
+_MOST_CATEGORIES = 10
+_LONG = 5  # numbers in each of two rows, which are then no two edges
 
 
 def only_two_columns(table: Candidates) -> Ends | None:
@@ -22,6 +25,19 @@ def only_two_columns(table: Candidates) -> Ends | None:
     if len(dated) == 1:
         raise Unclear(f"{table.title(dated[0])} holds dates or times")
     return (1, 0) if table.pairs and table.pairs[0][:2] == (Rank.PLAIN, 1) else (0, 1)
+
+
+def not_transposed(table: Candidates) -> Ends | None:
+    """An edge index holds the sources in one long row and the targets in another, perhaps with labels."""
+    columns, rows = table.columns, len(table.columns[0].cells)
+    if rows not in (2, 3) or len(columns) < _LONG + 2 * (rows - 2) or any(c.words & w.KNOWN for c in columns):
+        return None
+    first, second = ({column.cells[row] for column in columns[1:]} for row in (0, 1))
+    numbers = all(cell.lstrip("-").isdigit() or cell.endswith("e+00") for cell in first | second)
+    repeats = len(first | second) < len(columns) and first != second
+    if repeats or (numbers and len(columns) > 2 * _LONG):
+        raise Unclear("it looks like an edge index, with the ends in two rows, and must be transposed")
+    return None
 
 
 def named_as_ends(table: Candidates) -> Ends | None:
@@ -107,10 +123,6 @@ def what_is_left(table: Candidates) -> Ends | None:
         return 1, 2
     if len(usable) == 2 and usable != [0, 1]:
         one, other = (table.columns[i] for i in usable)
-        if few := [
-            i for i in usable if _may_hold_categories(table.columns[i]) and not table.share_nodes(*usable)
-        ]:
-            raise Unclear(f"{table.title(few[0])} may hold categories")
         if named or one.numeric == other.numeric:
             return usable[0], usable[1]
     for belong in (table.are_two_kinds, table.share_nodes):
@@ -123,14 +135,10 @@ def what_is_left(table: Candidates) -> Ends | None:
     return None
 
 
-def _may_hold_categories(column: Column) -> bool:
-    telling = column.words & (w.NODE | w.THING | w.ROLES | w.KEY | w.LABEL)
-    return not telling and len(column.values) >= MANY_ROWS and len(column.distinct) < _FEWEST_NODES
-
-
 RULES: tuple[Callable[[Candidates], Ends | None], ...] = (
     only_two_columns,
     named_as_ends,
+    not_transposed,
     not_a_matrix,
     a_hierarchy,
     a_pair_in_front,
@@ -147,9 +155,61 @@ def tell(table: Candidates) -> Ends:
     for rule in RULES:
         if ends := rule(table):
             _refuse_lists(table, ends)
+            if rule not in (only_two_columns, named_as_ends, a_hierarchy):
+                _refuse_weak_ends(table, ends)
             return ends
     faults = [f"{table.title(i)} holds {fault}" for i, fault in enumerate(table.faults[:2]) if fault]
     raise Unclear(" and ".join(faults) or "the first two describe the same node")
+
+
+def _refuse_weak_ends(table: Candidates, ends: Ends) -> None:
+    """Ends that no names settle must hold up against the other columns that could be meant."""
+    taken = [w.entity(table.names[i]) for i in ends]
+    others = [i for i in table.usable if i not in ends and not table.columns[i].words & w.NAME_PART]
+    rivals = [i for i in others if _names_nodes(table.columns[i]) and w.entity(table.names[i]) not in taken]
+    for i in ends:
+        if why := _weakness(table, i, ends, others, rivals):
+            keyed = [j for j in others if table.columns[j].words & w.KEY and not table.columns[j].unique]
+            likely = sorted(
+                {*rivals, *keyed, *(j for j in ends if j != i and _names_nodes(table.columns[j]))}
+            )
+            pairs = [" with ".join(map(table.title, pair)) for pair in itertools.combinations(likely, 2)]
+            raise Unclear(
+                f"{table.title(i)} {why}" + (f". Likely pairs are {', '.join(pairs[:6])}" if pairs else "")
+            )
+
+
+def _weakness(table: Candidates, i: int, ends: Ends, others: list[int], rivals: list[int]) -> str | None:
+    column = table.columns[i]
+    if others and all(table.columns[j].words & w.NAME_PART for j in ends):
+        return "holds a part of a name"
+    few = column.repeats_a_few(_MOST_CATEGORIES)
+    if _names_nodes(column):
+        counts = (
+            few and "id" not in column.words and column.integers and max(column.integers) < _MOST_CATEGORIES
+        )
+        return "may only count within another column" if counts and rivals and i == ends[1] else None
+    if table.share_nodes(*ends) and (ends == (0, 1) or len(rivals) < 2):
+        return None
+    if len(rivals) >= 2 and ends != (0, 1):
+        return "is no likelier than others"
+    if column.words & (w.ROLES | w.PEER) or not few:
+        return None
+    telling = column.words & (w.KEY | w.LABEL)
+    tiny = not telling and len(column.values) >= MANY_ROWS and len(column.distinct) < _FEWEST_NODES
+    worded = not any(re.search(r"\d", value) for value in column.distinct)
+    richer = any(
+        len(table.columns[j].distinct) > _MOST_CATEGORIES and not table.columns[j].numeric for j in others
+    )
+    return (
+        "may hold categories"
+        if rivals or (tiny and ends != (0, 1)) or (worded and richer and not telling)
+        else None
+    )
+
+
+def _names_nodes(column: Column) -> bool:
+    return bool(column.words & (w.NODE | w.THING))
 
 
 def _refuse_lists(table: Candidates, ends: Ends) -> None:

@@ -44,6 +44,7 @@ THING = _set(
 # A node of the same kind as the other end.
 PEER = _set("friend neighbor neighbour contact other peer partner mate counterparty related following")
 SUPERIOR = _set("parent manager mgr boss supervisor reports referrer referred sponsor")
+NAME_PART = _set("first last middle given family firstname lastname surname forename fname lname")
 # Something that an end has, and that may be the node itself where nothing finer is given.
 PLACE = _set(
     "bank branch country city state region location port zip bic swift institution currency domain continent"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._graph.graph import Graph, csr_of, nodes_of
+from .._kernels.jit import Array
 from .._leads import search as leads_search
 from .._leads.decoys import LEVEL
 from .._notices import log
@@ -15,20 +16,24 @@ from .job import Job
 
 
 def surprise(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups:
-    csr, question, budget = csr_of(graph), _question(graph, job, starts), budget_of(job, watcher)
+    csr, question, budget = csr_of(graph), question_of(graph, job, starts), budget_of(job, watcher)
     sets, figures, sizes = budget.run(lambda: surprise_search.search(Chance.of(csr), question, budget))
     return Groups(describe(graph, sets, figures, sizes, "surprise"), sets)
 
 
 def leads(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups:
-    csr, question, budget = csr_of(graph), _question(graph, job, starts), budget_of(job, watcher)
+    csr, question, budget = csr_of(graph), question_of(graph, job, starts), budget_of(job, watcher)
     found = budget.run(lambda: leads_search.search(Chance.of(csr), question, budget))
-    level = job.max_q_value or LEVEL
-    dense, passes = found.figures.weight / found.sets.sizes >= question.min_density, found.q_values <= level
+    return listed(graph, job, found, found.q_values <= (job.max_q_value or LEVEL))
+
+
+def listed(graph: Graph, job: Job, found: leads_search.Leads, passes: Array) -> Groups:
+    """Those of the leads that pass and that the job asks for, with a notice if that hides the best."""
+    level, dense = job.max_q_value or LEVEL, found.figures.weight / found.sets.sizes >= (job.min_density or 0)
     keep = dense & passes
     if job.include:
         keep[0] = True
-        if not passes[0]:
+        if found.q_values[0] > level:
             log.warning("The lead around the included nodes could be chance, but comes first as asked.")
     elif dense.any() and not keep.any():
         log.warning(
@@ -42,7 +47,7 @@ def leads(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups:
     return Groups(described, found.sets)
 
 
-def _question(graph: Graph, job: Job, starts: Starts) -> surprise_search.Question:
+def question_of(graph: Graph, job: Job, starts: Starts) -> surprise_search.Question:
     if graph.weighted:
         log.warning(f"The objective {job.objective!r} counts links, so the search ignored their weights.")
     # Each member costs ln n to name, so the bar rises by the logarithm of their share.

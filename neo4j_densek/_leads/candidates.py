@@ -37,14 +37,14 @@ class Proposer:
     def __init__(self, chance: Chance, sizes: range) -> None:
         self.chance, self.sizes = chance, sizes
         costs = naming_costs(chance.n, sizes.stop) + math.log(max(2, len(sizes)))
-        self._limits = choose.Limits(sizes.start, sizes.stop - 1, max(1, chance.m), costs)
+        self.limits = choose.Limits(sizes.start, sizes.stop - 1, max(1, chance.m), costs)
 
     def develop(
         self, sets: Sets, stop: Array, taken: Array = NO_NODES, polish: bool = True, pinned: int = 0
     ) -> Scored:
         """A candidate from each set that gives one, without the `taken` nodes. The first `pinned` stay."""
         sets, csr = sets[sets.sizes < self.sizes.stop], self.chance.csr
-        graph = csr.arrays, self.chance.side, mask_of(taken, csr.n), self._limits
+        graph = csr.arrays, self.chance.side, mask_of(taken, csr.n), self.limits
         sizes, members, scores = choose.develop(*graph, sets.starts, sets.members, polish, pinned, stop)
         return Scored(Sets(sizes[sizes > 0], members), scores[sizes > 0])
 
@@ -57,7 +57,7 @@ class Proposer:
 
     def choose(self, candidates: Scored, standing: Array, stop: Array) -> Scored:
         """Disjoint leads, best first. Candidates pick their nodes in order of score times standing."""
-        sets, graph = candidates.sets, (self.chance.csr.arrays, self.chance.side, self._limits)
+        sets, graph = candidates.sets, (self.chance.csr.arrays, self.chance.side, self.limits)
         sizes, members, scores = choose.choose(
             *graph, sets.starts, sets.members, candidates.scores, standing, stop
         )
@@ -71,7 +71,8 @@ class Proposer:
         for level in range(max(2, math.ceil(math.log(_FINEST * self.sizes.start, 4)) + 1)):
             labels, rest = csr.nodes, (taken, _FINEST / 4**level, most, stop)
             partition.move(csr.arrays, alone, order, labels, *rest)
-            partition.move(csr.arrays, *partition.by_label(labels), labels, *rest)
+            starts, members = partition.by_label(labels)
+            partition.move(csr.arrays, starts, members, labels, *rest)
             partition.move(csr.arrays, alone, order, labels, *rest)
             order = order[::-1].copy()
             yield labels

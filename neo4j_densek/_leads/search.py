@@ -39,15 +39,15 @@ class Leads(NamedTuple):
         )
 
 
-def search(chance: Chance, question: Question, budget: Budget) -> Leads:
-    """Every lead, whatever its q-value. The first holds `include`."""
+def search(chance: Chance, question: Question, budget: Budget, tested: bool = True) -> Leads:
+    """Every lead, whatever its q-value. The first holds `include`. Unless `tested`, no copy is searched."""
     sizes, smallest = surprise.check(chance, question)
     found, decoy_scores = Scored(Sets.of([]), np.zeros(0)), list[Array]()
     if sizes and chance.m:
-        found, decoy_scores = _find(Proposer(chance, sizes), question, smallest, budget)
-    if (
-        len(smallest) and not _holds(found.sets, question.include, chance.n).any()
-    ):  # its component is too small
+        copies = decoys.copies_for(chance.m) if tested else 0
+        found, decoy_scores = _find(Proposer(chance, sizes), question, smallest, copies, budget)
+    if len(smallest) and not _holds(found.sets, question.include, chance.n).any():
+        # Its component is too small for a lead.
         rest = found.only(found.sets.count(mask_of(smallest, chance.n)[found.sets.members]) == 0)
         found = Scored.joined([rest, Scored(Sets.of([smallest]), np.zeros(1))])
     sets = found.sets.sorted()
@@ -66,14 +66,14 @@ def _holds(sets: Sets, include: Array, n: int) -> Array:
 
 
 def _find(
-    proposer: Proposer, question: Question, smallest: Array, budget: Budget
+    proposer: Proposer, question: Question, smallest: Array, copies: int, budget: Budget
 ) -> tuple[Scored, list[Array]]:
     """The leads in order of score, and the scores of each shuffled copy that there was time for."""
     chance, sizes = proposer.chance, proposer.sizes
     significant, cut_short = surprise.find(
         chance, _for_surprise(chance, question, sizes), sizes, smallest[:0], budget.share(_FOR_SURPRISE)
     )
-    share, copies = budget.share(_FOR_PROPOSING), decoys.copies_for(chance.m)
+    share = budget.share(_FOR_PROPOSING)
 
     def in_graph(copy: int) -> Scored | None:
         if copy == 0:

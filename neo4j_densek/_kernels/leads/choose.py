@@ -12,10 +12,10 @@ from ..jit import Array, as_int, inline, kernel, prefetch, stopped
 from ..surprise.figures import LEFT, excess
 
 FREE, TAKEN, WAITING, MEMBER, PINNED = range(5)  # the states of a node; those WAITING are in the same set
-_LINKS, _DEGREE, _STATE, _SIDE = range(4)  # the columns for each node, side by side as they are read together
+_LINKS, _DEGREE, STATE, _SIDE = range(4)  # the columns for each node, side by side as they are read together
 _INSIDE, _SQUARES, _VOLUMES = 0, 1, 2  # the totals; the last has an entry for each side
 _SIZE, _MET, _TWO_SIDED = range(3)  # the counters
-_ROUNDS = 3  # of polishing; more change next to nothing
+ROUNDS = 3  # of polishing; more change next to nothing
 # How much closure counts against a set. Between two sides it is about pairs on one side, which cannot be
 # linked, so it explains far less.
 _ONE_SIDED_CLOSURE, _TWO_SIDED_CLOSURE = 15.0, 2.0
@@ -57,7 +57,7 @@ def _move(g: Arrays, draft: Draft, v: int, step: int) -> None:
     totals[_INSIDE] += step * (nodes[v, _LINKS] - 1)
     totals[_SQUARES] += step * degree * degree
     totals[_VOLUMES + (nodes[v, _SIDE] & 1)] += step * degree
-    nodes[v, _STATE] = MEMBER if step > 0 else FREE
+    nodes[v, STATE] = MEMBER if step > 0 else FREE
     for e in range(np.uint64(indptr[v]), np.uint64(indptr[v + 1])):
         u = as_index(indices[e])
         met[as_index(count)] = u
@@ -108,7 +108,7 @@ def _grow(g: Arrays, draft: Draft, limits: Limits) -> None:
     while draft.counters[_SIZE] < limits.low:
         prices, best, chosen = _prices(draft, limits, 1), -np.inf, -1
         for v in draft.met[: draft.counters[_MET]]:
-            if draft.nodes[v, _STATE] == FREE and _gain(draft, prices, v) > best:
+            if draft.nodes[v, STATE] == FREE and _gain(draft, prices, v) > best:
                 best, chosen = _gain(draft, prices, v), v
         if chosen < 0:
             break
@@ -123,9 +123,9 @@ def _sweep(g: Arrays, draft: Draft, limits: Limits, step: int) -> bool:
         if not limits.low <= draft.counters[_SIZE] + step <= limits.high:
             break
         if step > 0:
-            able = nodes[v, _STATE] == FREE and nodes[v, _LINKS] > 1
+            able = nodes[v, STATE] == FREE and nodes[v, _LINKS] > 1
         else:
-            able = nodes[v, _STATE] == MEMBER and nodes[v, _LINKS] == 2
+            able = nodes[v, STATE] == MEMBER and nodes[v, _LINKS] == 2
         if able and step * _gain(draft, prices, v) > 1e-9:
             _move(g, draft, v, step)
             moved, prices = True, _prices(draft, limits, step)
@@ -138,8 +138,8 @@ def _finish(draft: Draft, limits: Limits, out: Array) -> float:
     nodes, closure, size, links = draft.nodes, 0.0, 0, draft.totals[_INSIDE]
     for v in draft.met[: draft.counters[_MET]]:
         k = nodes[v, _LINKS] - 1
-        if nodes[v, _STATE] >= MEMBER:
-            out[size], nodes[v, _STATE] = v, FREE
+        if nodes[v, STATE] >= MEMBER:
+            out[size], nodes[v, STATE] = v, FREE
             size += 1
         elif k > 1:
             closure += k * (k - 1.0) / (2 * nodes[v, _DEGREE])
@@ -159,13 +159,13 @@ def _take_part(g: Arrays, draft: Draft, root: int) -> None:
     _move(g, draft, root, 1)
     at = 1
     while at < draft.counters[_MET]:
-        if draft.nodes[draft.met[at], _STATE] == WAITING:
+        if draft.nodes[draft.met[at], STATE] == WAITING:
             _move(g, draft, draft.met[at], 1)
         at += 1
 
 
 @kernel
-def _develop(
+def best_part(
     g: Arrays, draft: Draft, limits: Limits, nodes: Array, least: int, rounds: int, pinned: int, out: Array
 ) -> tuple[int, float]:
     """The best lead that a connected part of the free `nodes` gives: its size in `out`, or 0, and its score.
@@ -175,15 +175,15 @@ def _develop(
     size, best = 0, -1.0
     for v in nodes:
         prefetch(g[1], g[0][v])
-        if draft.nodes[v, _STATE] == FREE:
-            draft.nodes[v, _STATE] = WAITING
+        if draft.nodes[v, STATE] == FREE:
+            draft.nodes[v, STATE] = WAITING
     for root in nodes:
-        if draft.nodes[root, _STATE] != WAITING:
+        if draft.nodes[root, STATE] != WAITING:
             continue
         _take_part(g, draft, root)
         for v in nodes[:pinned]:
-            if draft.nodes[v, _STATE] == MEMBER:
-                draft.nodes[v, _STATE] = PINNED
+            if draft.nodes[v, STATE] == MEMBER:
+                draft.nodes[v, STATE] = PINNED
         if draft.counters[_SIZE] >= least:
             _grow(g, draft, limits)
         for _ in range(rounds if draft.counters[_SIZE] >= limits.low else 0):
@@ -224,14 +224,14 @@ def develop(
     """A candidate from each set of at most `high` nodes: their sizes, which may be 0, members and scores."""
     draft, count = new_draft(g, side), len(starts) - 1
     for v in range(len(taken)):
-        draft.nodes[v, _STATE] = TAKEN if taken[v] else FREE
+        draft.nodes[v, STATE] = TAKEN if taken[v] else FREE
     sizes, scores, out, end = np.zeros(count, np.int64), np.zeros(count), np.empty(len(members), np.int32), 0
     for i in range(count):
         if stopped(stop):
             break
         out, nodes = _with_room(out, end + 2 * limits.high), members[starts[i] : starts[i + 1]]
         least = 1 if pinned else limits.low - limits.low // 5
-        sizes[i], scores[i] = _develop(g, draft, limits, nodes, least, _ROUNDS * polish, pinned, out[end:])
+        sizes[i], scores[i] = best_part(g, draft, limits, nodes, least, ROUNDS * polish, pinned, out[end:])
         end += sizes[i]
     return sizes, out[:end], scores
 
@@ -262,15 +262,15 @@ def choose(
         i = heapq.heappop(waiting)[1]
         nodes, free = pool[begins[i] : ends[i]], 0
         for v in nodes:
-            free += draft.nodes[v, _STATE] == FREE
+            free += draft.nodes[v, STATE] == FREE
         if free == len(nodes):
             sizes[count], kept[count] = free, values[i]
             count += 1
             for v in nodes:
-                draft.nodes[v, _STATE], out[filled] = TAKEN, v
+                draft.nodes[v, STATE], out[filled] = TAKEN, v
                 filled += 1
         elif free >= limits.low:
-            size, score = _develop(g, draft, limits, nodes, limits.low, as_int(_ROUNDS), as_int(0), spare)
+            size, score = best_part(g, draft, limits, nodes, limits.low, as_int(ROUNDS), as_int(0), spare)
             if size:
                 pool = _with_room(pool, end + size)
                 for at in range(size):

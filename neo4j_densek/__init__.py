@@ -19,27 +19,34 @@ from ._errors import (
 from ._version import __version__
 
 if _TYPE_CHECKING:
-    from ._api import communities, densest, profile, scores
+    from ._api import communities, densest, profile, risks, scores
     from ._client import Database, connect
     from ._files import read
     from ._graph.graph import Graph
     from ._jobs.community import Community
     from ._jobs.job import Job
-    from ._jobs.result import Estimate, Result
+    from ._jobs.result import Estimate, Result, Suspect
+    from ._jobs.member import Member
+    from ._jobs.tables import to_pandas
+    from ._risks.backtest import Backtest
     from ._methods.catalogue import Method, methods
 
 _HOMES = {
-    "._api": ("communities", "densest", "profile", "scores"),
+    "._api": ("communities", "densest", "profile", "risks", "scores"),
     "._files": ("read",),
     "._graph.graph": ("Graph",),
     "._client": ("Database", "connect"),
     "._jobs.community": ("Community",),
     "._jobs.job": ("Job",),
-    "._jobs.result": ("Estimate", "Result"),
+    "._jobs.result": ("Estimate", "Result", "Suspect"),
+    "._jobs.member": ("Member",),
+    "._jobs.tables": ("to_pandas",),
+    "._risks.backtest": ("Backtest",),
     "._methods.catalogue": ("Method", "methods"),
 }
 
 __all__ = [
+    "Backtest",
     "CancelledError",
     "Community",
     "Database",
@@ -50,9 +57,11 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Job",
+    "Member",
     "Method",
     "ResourceError",
     "Result",
+    "Suspect",
     "UnavailableError",
     "__version__",
     "communities",
@@ -61,7 +70,9 @@ __all__ = [
     "methods",
     "profile",
     "read",
+    "risks",
     "scores",
+    "to_pandas",
 ]
 
 

@@ -35,6 +35,13 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+def counted(count: int, label: str) -> str:
+    """As `plural`, for a user's label or column: Address, Company, SSN, users."""
+    if count != 1 and not re.search("[^su]s$", label):
+        label = re.sub("(?<=[^aeiou])y$", "ie", label) + ("es" if re.search("([sxz]|[cs]h)$", label) else "s")
+    return f"{count:,} {label}"
+
+
 def in_bytes(count: int) -> str:
     return f"{count / 2**30:.1f} GiB" if count >= 2**30 else f"{count / 2**20:.0f} MiB"
 

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from typing import Any, ClassVar
@@ -9,11 +10,14 @@ from typing import Any, ClassVar
 from typer import Typer
 from typer.core import TyperCommand
 
+from .options import note_repeated
+
 # Each panel's groups of flags, by class, and its single flags, by name. The rest go in the last.
 _PANELS = {
     "Graph": ("ProjectionFlags",),
     "Graph from a file": ("FileFlags",),
     "Search": ("QuestionFlags", "SearchFlags", "sizes"),
+    "Members and known cases": ("MemberFlags",),
     "Write": ("OutputFlags",),
     "Dry run": ("DryRunFlags",),
     "Spark": ("EngineFlags",),
@@ -30,6 +34,13 @@ class _InPanels(TyperCommand):
     """Typer's own panels need rich, which would double the time that help takes."""
 
     group_of: ClassVar[dict[str, str]] = {}
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = Counter(self.make_parser(ctx).parse_args(list(args))[2])
+        for option, count in given.items():
+            if count > 1 and not (option.multiple or getattr(option, "is_flag", True)):
+                note_repeated(max(option.opts, key=len))
+        return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         panels: dict[str, list[tuple[str, str]]] = {title: [] for title in ("Arguments", *_PANELS)}

@@ -3,6 +3,8 @@
 import io
 import json
 import logging
+import re
+import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,12 +18,15 @@ _FLAGS = {
     "relationship_weight_property": "--weight",
     "node_labels": "--label",
     "relationship_types": "--type",
+    "via_labels": "--via",
+    "time_property": "--time",
+    "flag_property": "--flag",
 } | {
     name: "--" + name.replace("_", "-")
     for name in (
         *("default_weight", "min_weight", "node_key", "gds_graph", "min_size", "max_size"),
         *("time_limit", "max_gap", "write_property", "density_property", "score_property"),
-        *("clear_outside", "min_density", "max_p_value", "max_q_value", "collect_limit"),
+        *("clear_outside", "min_density", "max_p_value", "max_q_value", "collect_limit", "risk_property"),
     )
 }
 _PHRASES = {
@@ -31,6 +36,8 @@ _PHRASES = {
     "set objective to 'leads'": "pass --objective leads",
     "set max_q_value to 1": "pass --max-q-value 1",
     "set engine to 'spark'": "pass --engine spark",
+    "and since or until": "and --since or --until",
+    "flag_property or flagged": "--flag or --flagged",
     "turn connected off": "pass --no-connected",
 }
 
@@ -42,7 +49,12 @@ def flag_of(key: str) -> str:
 def in_flags(message: str) -> str:
     for phrase, flag in _PHRASES.items():
         message = message.replace(phrase, flag)
-    return respell(message, _FLAGS)
+    return respell(re.sub(r"set (node_key|via_labels) to (\[.*?\])(?=\.$)", _repeated, message), _FLAGS)
+
+
+def _repeated(match: re.Match[str]) -> str:
+    """A key with a list, as flags."""
+    return "pass " + " ".join(f"{_FLAGS[match[1]]} {shlex.quote(one)}" for one in re.findall("'(.*?)'", match[2]))
 
 
 class _Handler(logging.Handler):

@@ -19,6 +19,7 @@ from .options import (
     Format,
     FormatFlag,
     LoginFlags,
+    MemberFlags,
     OutputFlags,
     ProjectionFlags,
     QuestionFlags,
@@ -72,6 +73,7 @@ def submit(
     question: QuestionFlags,
     search: SearchFlags,
     projection: ProjectionFlags,
+    members: MemberFlags,
     outputs: OutputFlags,
     engine: EngineFlags,
     login: LoginFlags,
@@ -87,7 +89,7 @@ def submit(
 
     if engine.spark_master or engine.spark_scratch:
         raise InputError("A queued job cannot choose where Spark runs. Set that in the worker's environment.")
-    keys = given(question, search, projection, outputs) | engine.apply()
+    keys = given(question, search, projection, members, outputs) | engine.apply()
     check_method(Job(**keys))
     properties = {camel(key): value for key, value in keys.items()}
     job_of(properties, WorkerSettings(allowed=("*",)))

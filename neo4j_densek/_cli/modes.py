@@ -15,6 +15,7 @@ from .options import (
     Format,
     FormatFlag,
     LoginFlags,
+    MemberFlags,
     OutputFlags,
     ProjectionFlags,
     QuestionFlags,
@@ -33,6 +34,9 @@ _FOR_READER = {
     "relationship_weight_property": "weight",
     "default_weight": "default_weight",
     "aggregation": "aggregation",
+    "time_property": "time",
+    "since": "since",
+    "until": "until",
 }
 Sizes = Annotated[
     list[str] | None,
@@ -88,6 +92,7 @@ def _reading(mode: str, summary: str) -> Callable[..., None]:
         question: QuestionFlags,
         search: SearchFlags,
         projection: ProjectionFlags,
+        members: MemberFlags,
         file: FileFlags,
         dry_run: DryRunFlags,
         engine: EngineFlags,
@@ -96,9 +101,9 @@ def _reading(mode: str, summary: str) -> Callable[..., None]:
     ) -> None:
         from .._run import runner
 
-        job = job_of(projection, file, question, search, dry_run, **engine.apply())
+        job = job_of(projection, file, question, search, members, dry_run, **engine.apply())
         with opened(projection, file, login) as (source, watcher):
-            result = runner.read(source, job, mode, watcher)
+            result = runner.read(source, job, mode, watcher, identify=mode == "stream" and form is Format.table)
         output.result(result, job, form)
 
     command.__name__, command.__doc__ = mode, summary
@@ -113,6 +118,7 @@ def write(
     question: QuestionFlags,
     search: SearchFlags,
     projection: ProjectionFlags,
+    members: MemberFlags,
     outputs: OutputFlags,
     engine: EngineFlags,
     login: LoginFlags,
@@ -122,7 +128,7 @@ def write(
     from .._jobs import compute
     from .._run import runner
 
-    job = job_of(projection, FileFlags(), question, search, outputs, **engine.apply())
+    job = job_of(projection, FileFlags(), question, search, members, outputs, **engine.apply())
     with console.progress("Connecting") as show, login.connect() as connection:
         result = runner.write(connection, job, compute.Watcher(show))
     output.result(result, job, form)
@@ -132,6 +138,7 @@ def estimate(
     question: QuestionFlags,
     search: SearchFlags,
     projection: ProjectionFlags,
+    members: MemberFlags,
     outputs: OutputFlags,
     login: LoginFlags,
     form: FormatFlag = Format.table,
@@ -139,7 +146,7 @@ def estimate(
     """Predict a job's size and peak memory."""
     from .._run import runner
 
-    job = job_of(projection, FileFlags(), question, search, outputs)
+    job = job_of(projection, FileFlags(), question, search, members, outputs)
     with console.progress("Counting"), login.connect() as connection:
         figures = runner.estimate(connection, job).to_dict()
     if form is Format.json:

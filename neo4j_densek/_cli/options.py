@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from .._errors import InputError
+from .._notices import log
 from .._spark.settings import MASTER, SCRATCH
 
 if TYPE_CHECKING:
@@ -85,8 +86,26 @@ class ProjectionFlags:
     )
     gds_graph: Annotated[Text, flag("NAME", "A graph in the GDS catalogue.")] = None
     node_key: Annotated[
-        Text, flag("PROPERTY", "A unique property that names nodes. Default: the element id.")
+        Texts,
+        flag("PROPERTY", "A unique property that names nodes, or Label:property for each label. Default: element ids."),
     ] = None
+    via_labels: Annotated[
+        Texts, flag("LABEL", "Nodes that are events, such as payments: each becomes a link; repeatable.", "--via")
+    ] = None
+    time_property: Annotated[
+        Text, flag("NAME", "The time's property, or its column in a file or query.", "--time")
+    ] = None
+    since: Annotated[Text, flag("WHEN", "Keep links from this date, time, or span ago, such as 30d.")] = None
+    until: Annotated[Text, flag("WHEN", "Keep links before this time, or to the end of this date.")] = None
+
+
+@dataclass
+class MemberFlags:
+    show: Annotated[Texts, flag("PROPERTY", "A property to show for each member; repeatable.")] = None
+    flag_property: Annotated[
+        Text, flag("PROPERTY", "True or 1 on the known cases, from which risks are worked out.", "--flag")
+    ] = None
+    flagged: Annotated[Path | None, flag("FILE", "The ids of the known cases, one on each line.")] = None
 
 
 @dataclass
@@ -139,6 +158,7 @@ class OutputFlags:
     score_property: Annotated[
         Text, flag("NAME", "For every projected node's score. Default: not written.")
     ] = None
+    risk_property: Annotated[Text, flag("NAME", "With flags, for each node's risk. Default: not written.")] = None
     track: Annotated[
         bool | None,
         Option("--track", help="Keep each community's number from run to run, and say what changed."),
@@ -202,7 +222,19 @@ def given(*groups: Any) -> dict[str, Any]:
     keys = {key: value for group in groups for key, value in vars(group).items() if value is not None}
     if "parameters" in keys:
         keys["parameters"] = dict(map(_parameter, keys["parameters"]))
+    if names := keys.get("node_key"):
+        keys["node_key"] = names if len(names) > 1 and ":" in "".join(names) else names[-1]
+        if len(names) > 1 and ":" not in "".join(names):
+            note_repeated("--node-key")
+    if "flagged" in keys:
+        from .._files import read_ids
+
+        keys["flagged"] = read_ids(keys["flagged"])
     return keys
+
+
+def note_repeated(name: str) -> None:
+    log.warning(f"{name} takes one value but was given several times, so only the last counts.")
 
 
 def _parameter(text: str) -> tuple[str, Any]:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import json
 import sys
 from collections.abc import Iterable, Sequence
@@ -13,12 +14,6 @@ from .options import Format
 if TYPE_CHECKING:
     from .._jobs.job import Job
     from .._jobs.result import Result
-
-_FIGURES = (
-    *("size", "weight", "density", "edgeDensity", "upperBound", "gap", "optimal", "connected", "method"),
-    *("edgeCount", "expectedEdges", "insideShare", "surprise", "pValue"),
-)
-_TRACKED = ("status", "rank", "joined", "left")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]], unwrapped: str | None = None) -> None:
@@ -40,6 +35,8 @@ def _cell(value: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, list):
+        return json.dumps(value, ensure_ascii=False)
     if isinstance(value, str) and (
         value.lstrip()[:1] in tuple("=+-@＝＋－＠") or value[:1] in tuple("\t\r\n")
     ):
@@ -52,10 +49,10 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     plain = csv.writer(sys.stdout, lineterminator="\n")
     quoted = csv.writer(sys.stdout, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    plain.writerow(header)
-    for row in rows:  # many spreadsheets also split at semicolons and tabs
-        splits = any(isinstance(cell, str) and not set(cell).isdisjoint(";\t\r") for cell in row)
-        (quoted if splits else plain).writerow(map(_cell, row))
+    for row in itertools.chain([header], rows):  # many spreadsheets also split at semicolons and tabs
+        cells = list(map(_cell, row))
+        splits = any(isinstance(cell, str) and not set(cell).isdisjoint(";\t\r") for cell in cells)
+        (quoted if splits else plain).writerow(cells)
 
 
 def as_json(value: Any) -> None:
@@ -69,23 +66,21 @@ def records(rows: list[dict[str, Any]], header: Sequence[str], form: Format) -> 
         (as_csv if form is Format.csv else table)(header, [[row.get(key) for key in header] for row in rows])
 
 
-def _columns(job: "Job") -> list[str]:
-    """New columns go last, so that those of earlier releases keep their places."""
-    leads = job.objective == "leads"
-    return ["communityId", *_FIGURES, *_TRACKED * job.track, "strength", *("qValue",) * leads]
-
-
 def result(found: "Result", job: "Job", form: Format) -> None:
     if form is Format.table:
         from .summary import show
 
         return show(found, job)
-    summary = found.to_dict()
-    rows, columns = summary["communities"], _columns(job)
     if form is Format.json:
-        as_json(summary)
-    elif found.mode == "stream":
-        members = ((node, *(row[key] for key in columns)) for row in rows for node in row["nodes"])
-        as_csv(("node", *columns), members)
-    else:
-        records(rows + summary.get("gone", []), columns, form)
+        return as_json(found.to_dict())
+    from .._jobs import tables
+    from .._jobs.job import has_flags
+
+    # New columns go last, so that those of earlier releases keep their places.
+    leads, flags = job.objective == "leads", has_flags(job)
+    figures = [*tables.FIGURES, *tables.TRACKED * job.track, "strength", *["q_value"] * leads]
+    figures += ["flagged"] * flags + ["risk"] * (flags and leads)
+    if found.mode == "stream" or job.show:
+        return as_csv(*tables.by_member(found.communities, figures, job.show))
+    header, rows = tables.by_community(found.communities, figures)
+    as_csv(header, [*rows, *(list(map(one.to_dict().get, header)) for one in found.gone or ())])

@@ -3,6 +3,9 @@
 import textwrap
 from collections.abc import Callable, Sequence
 
+from .._jobs.identify import makeup
+from .._jobs.member import Member
+from .._risks import backtest
 from .._jobs.community import (
     Community,
     change_text,
@@ -15,7 +18,7 @@ from .._jobs.community import (
 )
 from .._jobs.job import Job
 from .._jobs.objectives import OBJECTIVES
-from .._jobs.result import Result
+from .._jobs.result import Result, Suspect
 from .._text import plural, printable
 from .console import in_flags
 
@@ -41,8 +44,12 @@ _CELLS: dict[str, Callable[[Community], str]] = {
     "p-value": p_text,
     "strength": lambda one: f"{one.strength:.2f}",
     "q-value": q_text,
+    "flagged": lambda one: str(one.flagged),
+    "risk": lambda one: f"{one.risk or 0:.1f}",
 }
 _DISPENSABLE = ("edge density", "weight")  # to make room for what has changed
+_SUSPECTS = 10
+_WIDEST = 48  # a longer cell pushes the rest of its row aside
 
 
 def show(found: Result, job: Job) -> None:
@@ -51,6 +58,8 @@ def show(found: Result, job: Job) -> None:
         titles = OBJECTIVES[job.objective].columns
         if job.track:
             titles = ("status", "change", "rank", *(title for title in titles if title not in _DISPENSABLE))
+        if found.backtest:
+            titles = (*titles, "flagged", *["risk"] * (job.objective == "leads"))
         rows = [[str(i), *(_CELLS[title](one) for title in titles)] for i, one in communities]
         _print_table(["#" if found.mode == "profile" else "community", *titles], rows)
     else:
@@ -62,9 +71,14 @@ def show(found: Result, job: Job) -> None:
     if found.gone:
         gone = ", ".join(f"community {one.community_id} ({plural(one.left, 'member')})" for one in found.gone)
         print(textwrap.fill(f"GONE: {gone}.", 100), end="\n\n")
-    if found.mode == "stream":
+    if found.mode == "stream" or job.show:
         for i, community in communities:
-            print(f"Community {i}: {printable(', '.join(map(str, community.nodes)))}\n")
+            _print_members(i, community, job)
+    if found.backtest:
+        rows = [[str(one.id), _caption(one), f"{one.risk:.1f}", one.reason] for one in found.suspects or ()]
+        print("The unflagged nodes of the highest risk:")
+        _print_list(["id", "caption", "risk", "why"], rows[:_SUSPECTS])
+        print(textwrap.fill(backtest.sentence(found.backtest), 100), end="\n\n")
     print(
         f"{plural(found.node_count, 'node')} and {plural(found.edge_count, 'edge')}: "
         f"loaded in {found.project_millis:,} ms, solved in {found.compute_millis:,} ms."
@@ -73,6 +87,46 @@ def show(found: Result, job: Job) -> None:
         _print_written(found)
     elif job.track:
         print("This was a dry run: nothing was written.")
+
+
+def _print_members(number: int, community: Community, job: Job) -> None:
+    """On one line if their ids say all that is known of them, and otherwise a line for each."""
+    members = community.members or ()
+    census, kinds = printable(makeup(members)), {one.kind for one in members}
+    if not job.show and len(kinds) <= 1 and not any(map(_caption, members)):
+        names = [f"{one.id}{' (flagged)' * bool(one.flagged)}" for one in members] or map(str, community.nodes)
+        print(f"Community {number}: {printable(', '.join(names))}\n" + f"  {census}.\n" * bool(census))
+        return
+    print(f"Community {number}: {census}.")
+    rows = [
+        [
+            one.kind,
+            str(one.id),
+            *([_text(one.properties.get(name)) for name in job.show] or [_caption(one)]),
+            str(one.links),
+            "flagged" * bool(one.flagged),
+        ]
+        for one in sorted(members, key=lambda one: (one.kind, -one.links))
+    ]
+    _print_list(["label", "id", *(job.show or ["caption"]), "links", ""], rows)
+
+
+def _text(value: object) -> str:
+    return "" if value is None else str(value)
+
+
+def _caption(one: Member | Suspect) -> str:
+    """Unless it only repeats the id."""
+    return "" if str(one.id) in (one.caption, f"{one.kind}:{one.caption}") else one.caption
+
+
+def _print_list(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Users' text, indented and aligned left, without the columns that are empty."""
+    columns = [list(map(printable, column)) for column in zip(header, *rows, strict=True) if any(column[1:])]
+    widths = [min(_WIDEST, max(map(len, column))) for column in columns]
+    for row in zip(*columns, strict=True):
+        print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
+    print()
 
 
 def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -1,6 +1,8 @@
-"""The only ways that a name gets into the text of a query. Values always travel as parameters."""
+"""The only ways that a name gets into the text of a query. The user's values travel as parameters."""
 
+import re
 from collections.abc import Iterable
+from typing import Any
 
 from .._errors import InputError
 
@@ -32,3 +34,11 @@ def id_of(variable: str) -> str:
 def visible(variable: str) -> str:
     """The condition that a node is the user's."""
     return f"NOT {variable}{any_of(HIDDEN_LABELS)}"
+
+
+def literal(value: Any) -> str:
+    """Cypher reads `\\u0027` before it reads quotes, so a backslash never stays next to a u."""
+    if isinstance(value, int):
+        return str(value)
+    text = str(value).replace("\\", "\\\\").replace("'", "\\'").replace("\\u", "\\' + 'u")
+    return "'" + re.sub("[\x00-\x1f\x7f-\x9f\u2028-\u202e]", lambda m: f"\\u{ord(m[0]):04x}", text) + "'"

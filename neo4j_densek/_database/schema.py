@@ -2,6 +2,11 @@
 
 from collections.abc import Callable, Iterable
 
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+from . import keys
+from .failures import DeniedError
 from .._errors import InputError
 from .._text import suggest
 from .connection import Connection
@@ -25,22 +30,42 @@ _KNOWN = {
 }
 
 
-def check_names(connection: Connection, wanted: Selection) -> None:
-    check_against(
+def check_names(connection: Connection, wanted: Selection) -> Selection:
+    return check_against(
         wanted, lambda kind: connection.run(f"CALL {_KNOWN[kind]} AS name RETURN collect(name)")[0][0]
     )
 
 
-def check_against(wanted: Selection, known: Callable[[str], Iterable[str]]) -> None:
-    """`known` gives the database's names of one kind."""
+def check_against(wanted: Selection, known: Callable[[str], Iterable[str]]) -> Selection:
+    """`known` gives the database's names of one kind. Returns the selection with its key settled."""
     if hidden := [label for label in wanted.labels if label in HIDDEN_LABELS]:
         raise InputError(f"{hidden[0]} nodes are never projected. Choose another label.")
+    if keys.may_name_a_label(wanted.key) and wanted.key not in known("property"):
+        wanted = replace(wanted, key=(str(wanted.key),))
     own = wanted.gds_graph is None  # a GDS graph has its own labels, types and weights
-    properties = [wanted.weight if own else None, wanted.key]
-    labels = wanted.labels * own + wanted.spared  # a typo in a spared label would clear that label's results
+    properties = [
+        wanted.weight if own or wanted.via else None,
+        None if wanted.query else wanted.time,
+        *keys.properties(wanted.key),
+        *(wanted.flag, *wanted.shown),
+    ]
+    # A typo in a spared label would clear that label's results.
+    labels = (*wanted.labels * own, *wanted.spared, *wanted.via, *keys.by_label(wanted.key))
     for kind, names in zip(_KNOWN, (labels, wanted.types * own, properties), strict=True):
         if any(names):
             require(kind, names, set(known(kind)) - {*HIDDEN_LABELS, LOCK_LABEL})
+    return wanted
+
+
+def unique_properties(connection: Connection) -> list[Any]:
+    """The label and property of each uniqueness constraint on one property, if the user may see them."""
+    with suppress(DeniedError):
+        return connection.run(
+            "SHOW CONSTRAINTS YIELD type, entityType, labelsOrTypes AS labels, properties "
+            "WHERE entityType = 'NODE' AND type =~ '.*(UNIQUENESS|KEY)' AND size(properties) = 1 "
+            "RETURN labels[0], properties[0]"
+        )
+    return []
 
 
 def count_nodes(connection: Connection, labels: Iterable[str]) -> int:
@@ -52,12 +77,12 @@ def count_nodes(connection: Connection, labels: Iterable[str]) -> int:
 
 def count_relationships(connection: Connection, wanted: Selection) -> int:
     """At least the number of selected relationships. The count store knows one end's label at a time."""
-    total = 0
+    total, labels = 0, wanted.labels and wanted.labels + wanted.via
     for kind in [any_of([name]) for name in wanted.types] or [""]:
         limits = [_count(connection, f"()-[x{kind}]->()")]
-        for pattern in ("({0})-[x{1}]->()", "()-[x{1}]->({0})") if wanted.labels else ():
+        for pattern in ("({0})-[x{1}]->()", "()-[x{1}]->({0})") if labels else ():
             limits.append(
-                sum(_count(connection, pattern.format(any_of([one]), kind)) for one in wanted.labels)
+                sum(_count(connection, pattern.format(any_of([one]), kind)) for one in labels)
             )
         total += min(limits)
     return total

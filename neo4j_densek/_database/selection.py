@@ -11,11 +11,19 @@ class Selection:
     weight: str | None = None
     default_weight: float | None = None
     aggregation: str | None = None
-    key: str | None = None
+    key: str | tuple[str, ...] | None = None
     query: str | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
     gds_graph: str | None = None
     spared: tuple[str, ...] = ()  # if any, a write also clears the nodes outside these and `labels`
+    via: tuple[str, ...] = ()  # labels of events: nodes that stand for links
+    time: str | None = None
+    since: Any = None
+    until: Any = None
+    flag: str | None = None
+    shown: tuple[str, ...] = ()  # properties to fetch for members
+    with_traits: bool = False  # whether to read each node's kind and flag
+    with_types: bool = False  # whether to keep each link's type, for the report
 
 
 class Size(NamedTuple):

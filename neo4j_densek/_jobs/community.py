@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from .._status import place_of
 from .._surprise.chance import Figures
 from .._text import camel, plural
 from .job import Job
+from .member import Member
 from .objectives import OBJECTIVES
 
 
@@ -46,6 +47,7 @@ class Community:
         q_value: under "leads", the estimated share of chance groups among the leads down to this one.
         flagged: with flags, how many of its members are flagged.
         risk: under "leads" with flags, the risk of its unflagged members, by which leads are ordered.
+        members: with `show`, or with flags, a `Member` for each of `nodes`.
     """
 
     nodes: tuple[Any, ...]
@@ -72,6 +74,7 @@ class Community:
     q_value: float | None = None
     flagged: int | None = None
     risk: float | None = None
+    members: tuple[Member, ...] | None = None
 
     def __repr__(self) -> str:
         nodes = ", ".join(map(repr, self.nodes[:6])) + (", ..." if self.size > 6 else "")
@@ -81,7 +84,8 @@ class Community:
         """The fields in camelCase, as JSON shows them."""
         values = ((name, key, getattr(self, name)) for name, key in _KEYS.items())
         shown = {key: value for name, key, value in values if value is not None or name not in _OPTIONAL}
-        return shown | {"nodes": list(self.nodes)}
+        members = {} if self.members is None else {"members": [one.to_dict() for one in self.members]}
+        return shown | {"nodes": list(self.nodes)} | members
 
     def _repr_html_(self) -> str:
         shown = ", ".join(map(str, self.nodes[:50]))
@@ -103,7 +107,7 @@ class Community:
 
 _KEYS = {field.name: camel(field.name) for field in fields(Community)}
 _TRACKED = ("community_id", "rank", "status", "joined", "left")
-_OPTIONAL = frozenset((*_TRACKED, "q_value", "flagged", "risk"))  # left out of `to_dict()` when None
+_OPTIONAL = frozenset((*_TRACKED, "q_value", "flagged", "risk", "members"))  # left out of `to_dict()` when None
 
 
 def describe(
@@ -144,6 +148,8 @@ def describe(
 
 def as_record(community: Community, number: int, with_nodes: bool) -> dict[str, Any]:
     """The community as JSON, CSV and Cypher show it. A tracked one has its own number."""
+    if not with_nodes and community.members and not community.members[0].properties:
+        community = replace(community, members=None)  # they were not asked for with `show`
     record = community.to_dict()
     nodes = record.pop("nodes")
     return {"communityId": number, **record, **({"nodes": nodes} if with_nodes else {})}

@@ -6,8 +6,11 @@ import numbers
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo
 
+from datetime import date, timedelta
+from .._database import keys
+from .._graph.window import Window, check_bound, plain_bounds
 from .._database.selection import Selection
 from .._errors import InputError
 from .._methods import catalogue
@@ -50,18 +53,40 @@ def _graph_name(value: Any) -> Any:
     return value.name() if callable(getattr(value, "name", None)) else value
 
 
-def _default_count(keys: dict[str, Any]) -> int | None:
-    return 1 if OBJECTIVES[keys.get("objective", "density")].proves else None
+def _key(value: Any) -> Any:
+    if isinstance(value, Mapping):  # from the plugin, a map has no values
+        raise ValueError("give a list of Label:property")
+    return value if isinstance(value, str) else _many(value)
+
+
+def _entries(value: str | tuple[str, ...]) -> str | tuple[str, ...] | None:
+    return _name(value) if isinstance(value, str) else keys.checked(tuple(map(_name, value)))
+
+
+def _bound(value: Any, info: ValidationInfo) -> str | int | float:
+    """As text or a number, which a job node can store. A span stays one, to be counted from each run."""
+    bound = check_bound(value, str(info.field_name))
+    if isinstance(value, str | int | float):
+        return value
+    if isinstance(bound, timedelta):
+        return f"{bound.total_seconds():f}s"
+    return bound.isoformat() if isinstance(bound, date) else bound
+
+
+def _default_count(given: dict[str, Any]) -> int | None:
+    return 1 if OBJECTIVES[given.get("objective", "density")].proves else None
 
 
 Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, lt=2**63)]
 Real = Annotated[float, BeforeValidator(_real), Field(allow_inf_nan=False)]
 Name = Annotated[str, AfterValidator(_name)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_many), AfterValidator(_names)]
+Listed = Annotated[tuple[Name, ...], BeforeValidator(_many), AfterValidator(lambda names: (*dict.fromkeys(names),))]
+Bound = Annotated[str | int | float, BeforeValidator(_bound)]
 
 PROJECTION_KEYS = frozenset(
     {"node_labels", "relationship_types", "relationship_weight_property", "default_weight", "aggregation"}
-    | {"query", "parameters", "gds_graph", "node_key"}
+    | {"query", "parameters", "gds_graph", "node_key", "via_labels", "time_property", "since", "until"}
 )
 
 
@@ -81,7 +106,15 @@ class Job(BaseModel):
     query: Annotated[str, Field(min_length=1)] | None = None
     parameters: dict[str, Any] = Field(default_factory=dict, repr=False)
     gds_graph: Annotated[str, BeforeValidator(_graph_name), Field(min_length=1)] | None = None
-    node_key: Name | None = None
+    node_key: Annotated[str | tuple[str, ...], BeforeValidator(_key), AfterValidator(_entries)] | None = None
+    via_labels: Listed = ()
+    time_property: Name | None = None
+    since: Bound | None = None
+    until: Bound | None = None
+
+    show: Listed = ()
+    flag_property: Name | None = None
+    flagged: Annotated[tuple[Any, ...], BeforeValidator(_many)] | None = Field(None, repr=False)
 
     objective: Literal[*OBJECTIVES] = "density"  # type: ignore[valid-type]
     k: Count | None = None
@@ -105,17 +138,20 @@ class Job(BaseModel):
     write_property: Name = "densekCommunity"
     density_property: Name = "densekDensity"
     score_property: Name | None = None
+    risk_property: Name | None = None
     track: Annotated[bool, BeforeValidator(_flag)] = False
     clear_outside: Annotated[tuple[Name, ...], BeforeValidator(_many)] = ()
 
-    def __init__(self, /, **keys: Any) -> None:
-        for key in keys:
+    def __init__(self, /, **given: Any) -> None:
+        for key in given:
             check_known(key, type(self).model_fields)
         try:
-            super().__init__(**{key: value for key, value in keys.items() if value is not None})
+            super().__init__(**{key: value for key, value in given.items() if value is not None})
         except ValidationError as error:
             raise _explain(error) from None
         self._check_together()
+        self._check_window()
+        self._check_outputs()
 
     def _check_together(self) -> None:
         weight = self.relationship_weight_property
@@ -125,7 +161,7 @@ class Job(BaseModel):
             raise InputError("k fixes the size. Give either k, or min_size and max_size.")
         if self.min_size and self.max_size and self.min_size > self.max_size:
             raise InputError(f"min_size ({self.min_size}) is above max_size ({self.max_size}). Swap them.")
-        if self.query and (self.gds_graph or self.relationship_types or weight):
+        if self.query and (self.gds_graph or self.relationship_types or (weight and not self.via_labels)):
             raise InputError(
                 "query chooses the relationships and returns their weight. "
                 "Leave out gds_graph, relationship_types and relationship_weight_property."
@@ -142,13 +178,39 @@ class Job(BaseModel):
                     f"aggregation {self.aggregation!r} needs a weight. "
                     "Set relationship_weight_property, or use 'count'."
                 )
+        if both := [label for label in self.via_labels if label in self.node_labels]:
+            raise InputError(f"via_labels makes each {both[0]} a link, so it is no node. Take it out of node_labels.")
+        if self.flag_property and self.flagged is not None:
+            raise InputError("flag_property and flagged both say which nodes are flagged. Give one of them.")
+
+    def _check_window(self) -> None:
+        bounded = self.since is not None or self.until is not None
+        if bounded != bool(self.time_property):
+            raise InputError("A window of time needs time_property, and since or until. Add what is missing.")
+        if bounded and not plain_bounds(self.since, self.until):
+            Window.of(self.since, self.until)
+        if bounded and self.gds_graph and not self.via_labels:
+            raise InputError(
+                "The relationships of a GDS graph have no dates for time_property. Choose the window when you "
+                "project it, or project by labels."
+            )
+
+    def _check_outputs(self) -> None:
         if len(set(outputs(self))) < len(outputs(self)):
             raise InputError(
-                "write_property, density_property and score_property must differ, or one would overwrite "
-                f"another: they are {', '.join(map(repr, outputs(self)))}."
+                "write_property, density_property, score_property and risk_property must differ, or one would "
+                f"overwrite another: they are {', '.join(map(repr, outputs(self)))}."
             )
-        if self.node_key in outputs(self):
-            raise InputError(f"Writing {self.node_key!r} would overwrite node_key. Write another property.")
+        read = dict.fromkeys(keys.properties(self.node_key), "node_key") | {self.flag_property: "flag_property"}
+        if keys.may_name_a_label(self.node_key):
+            read[str(self.node_key).partition(":")[2]] = "node_key"
+        if self.via_labels:
+            read |= {self.relationship_weight_property: "the events' weight", self.time_property: "time_property"}
+        for name in outputs(self):
+            if name in read:
+                raise InputError(f"Writing {name!r} would overwrite {read[name]}. Write another property.")
+        if self.risk_property and not has_flags(self):
+            raise InputError("risk_property needs known cases to start from. Set flag_property or flagged.")
 
 
 def from_cypher(config: Mapping[str, Any], also_known: Iterable[str] = ()) -> Job:
@@ -175,11 +237,23 @@ def selection(job: Job) -> Selection:
         parameters=job.parameters,
         gds_graph=job.gds_graph,
         spared=job.clear_outside,
+        via=job.via_labels,
+        time=job.time_property,
+        since=job.since,
+        until=job.until,
+        flag=job.flag_property,
+        shown=job.show,
+        with_traits=has_flags(job),
     )
 
 
 def outputs(job: Job) -> list[str]:
-    return [name for name in (job.write_property, job.density_property, job.score_property) if name]
+    names = (job.write_property, job.density_property, job.score_property, job.risk_property)
+    return [name for name in names if name]
+
+
+def has_flags(job: Job) -> bool:
+    return job.flag_property is not None or job.flagged is not None
 
 
 def check_method(job: Job, weighted: bool = False, by_size: bool = False) -> catalogue.Request:
@@ -203,5 +277,7 @@ def check_known(key: str, known: Iterable[str]) -> None:
 
 def _explain(error: ValidationError) -> InputError:
     first = error.errors()[0]
+    if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
+        return cause
     reason = first["msg"].removeprefix("Value error, ").replace("Input should", "it must")
     return InputError(f"{first['loc'][0]} cannot be {first['input']!r:.80}: {reason}.")

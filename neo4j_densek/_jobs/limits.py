@@ -34,6 +34,9 @@ LIMITS: dict[str, dict[str, str]] = {
         "include": _ON_SPARK.format("the part that is kept is chosen without regard to given nodes"),
         "max_gap": _ON_SPARK.format("no work on the part that is kept can close the whole graph's gap"),
         "score_property": _ON_SPARK.format("scores need the whole graph in memory"),
+        "via_labels time_property": _ON_SPARK.format("the executors read plain relationships"),
+        "show": _ON_SPARK.format("it reads no properties of members"),
+        "flag_property flagged": _ON_SPARK.format("risks need the whole graph in memory"),
         "track": _ON_SPARK.format("it does not read earlier communities"),
         "method": _ON_SPARK.format("a method's guarantee would hold only for the part that is kept"),
     },
@@ -41,6 +44,9 @@ LIMITS: dict[str, dict[str, str]] = {
         "track": "--track compares with communities in a database, so it cannot take --file.",
         "gds_graph node_key node_labels parameters query relationship_types": "{key} is for a database, "
         "but --file reads a file. Use one or the other.",
+        "via_labels show": "{key} is for a database: a file's nodes have no labels or properties. Leave it out.",
+        "flag_property": "{key} is for a database. For a file, list the flagged ids in another, and pass "
+        "--flagged FILE.",
     },
     PROCEDURE: {
         "engine": PROCEDURE + _ONLY_LOCAL,

@@ -4,7 +4,7 @@ from .._database.selection import Size
 from .._errors import ResourceError
 from .._machine import available_bytes
 from .._text import in_bytes
-from .job import Job
+from .job import Job, has_flags
 from .objectives import OBJECTIVES
 from .result import Estimate
 
@@ -20,11 +20,15 @@ def estimate(size: Size, job: Job) -> Estimate:
     weighted = size.weighted or job.aggregation == "count"
     keys = 110 * size.nodes if job.node_key else 0
     building = 40 * size.nodes + (48 if weighted else 30) * size.relationships
+    if job.via_labels or job.time_property:  # rows are sifted and joined in copies
+        building += 100 * size.nodes * bool(job.via_labels) + 40 * size.relationships
     objective = OBJECTIVES[job.objective]
     edge_bytes = objective.edge_bytes + weighted * (19.6 if objective.proves else 16)
     solving = objective.node_bytes * size.nodes + int(edge_bytes) * size.relationships
     if job.score_property:  # scores cut the whole graph
         solving = max(solving, 110 * size.nodes + (68 if weighted else 40) * size.relationships)
+    if has_flags(job):
+        solving += 120 * size.nodes
     return Estimate(
         size.nodes, size.relationships, _PROCESS + keys + max(building, solving), available_bytes()
     )

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
+from .._risks.backtest import Backtest
+from . import tables
 from .._status import Status
 from .._text import camel, in_bytes
 from .community import Community, as_record
@@ -23,12 +25,27 @@ class Gone:
 
 
 @dataclass(frozen=True)
+class Suspect:
+    """An unflagged node, how many times likelier than the average of its kind it is to be flagged, and why."""
+
+    id: Any
+    risk: float
+    reason: str
+    kind: str = ""
+    caption: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"id": self.id, "risk": self.risk, "reason": self.reason}
+
+
+@dataclass(frozen=True)
 class Result:
     """The communities of one run, best first, with its counters. It iterates over them.
 
     The five counters from `write_millis` on are None unless `mode` is "write". Each counts what a
     read-back finds: properties that were set, that already had their value, and that were cleared from
-    former members; and nodes that were deleted during the run. `gone` is None without `track`.
+    former members; and nodes that were deleted during the run. `gone` is None without `track`. With flags,
+    `suspects` are the unflagged nodes of the highest risk, and `backtest` says how far to trust them.
     """
 
     mode: str
@@ -43,6 +60,8 @@ class Result:
     node_properties_removed: int | None = None
     nodes_skipped: int | None = None
     gone: list[Gone] | None = None
+    backtest: Backtest | None = None
+    suspects: list[Suspect] | None = None
 
     def __iter__(self) -> Iterator[Community]:
         return iter(self.communities)
@@ -55,16 +74,23 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints. "stats" and "write" leave out each community's nodes."""
-        counters = {camel(field.name): getattr(self, field.name) for field in fields(self)[2:-1]}
+        counters = {camel(field.name): getattr(self, field.name) for field in fields(self)[2:-3]}
         with_nodes = self.mode not in ("stats", "write")
         if self.gone is not None:
             statuses = Counter(one.status for one in self) + Counter(GONE=len(self.gone))
             counters["statusCounts"] = {status.value: statuses[status] for status in Status}
             counters["gone"] = [one.to_dict() for one in self.gone]
+        if self.backtest:
+            counters["backtest"] = self.backtest.to_dict()
+            counters["suspects"] = [one.to_dict() for one in self.suspects or ()]
         return {
             **{name: value for name, value in counters.items() if value is not None},
             "communities": [as_record(one, number, with_nodes) for number, one in enumerate(self)],
         }
+
+    def to_pandas(self, by: str = "member") -> Any:
+        """A pandas DataFrame with a row for each "member", or for each "community"."""
+        return tables.to_pandas(self, by)
 
 
 @dataclass(frozen=True)

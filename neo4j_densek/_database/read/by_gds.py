@@ -6,7 +6,6 @@ import numpy as np
 
 from ..._budget import Progress
 from ..._errors import InputError
-from ..._graph.csr import Csr
 from ..._kernels.jit import Array
 from ..._notices import log
 from .. import schema
@@ -15,6 +14,8 @@ from ..failures import QueryError
 from ..id_guard import IdGuard
 from ..selection import Selection, Size
 from . import nodes, rows, shares
+from .events import Events
+from .links import EdgeCollector
 from .row_stream import RowStream
 
 
@@ -40,10 +41,19 @@ def check_against(wanted: Selection, shapes: dict[str, Any]) -> None:
     schema.require("graph", [wanted.gds_graph], shapes, "This user's GDS catalogue")
     shape = shapes[wanted.gds_graph or ""]
     where, types = f"The GDS graph {wanted.gds_graph!r}", shape["relationships"]
-    schema.require("label", wanted.labels, shape["nodes"], where)
+    schema.require("label", _labels(wanted), shape["nodes"], where)
     schema.require("relationship type", wanted.types, types, where)
     weights = {name for kind in wanted.types or types for name in types[kind]["properties"]}
-    schema.require("relationship property", [wanted.weight], weights, where)
+    if not wanted.via:
+        schema.require("relationship property", [wanted.weight], weights, where)
+    elif both := [kind for kind in wanted.types or types if types[kind]["direction"] == "UNDIRECTED"]:
+        raise InputError(
+            f"{where} holds {both[0]!r} without its direction, which via_labels needs. Project it as NATURAL."
+        )
+
+
+def _labels(wanted: Selection) -> tuple[str, ...]:
+    return wanted.labels and wanted.labels + wanted.via
 
 
 def _has_own_ids(connection: Connection, wanted: Selection) -> bool:
@@ -61,7 +71,8 @@ def _has_own_ids(connection: Connection, wanted: Selection) -> bool:
 def check_own_ids(wanted: Selection, needs_nodes: str | None) -> None:
     """For a graph with its own ids. `needs_nodes` names what the job does that takes real nodes."""
     fact = f"The GDS graph {wanted.gds_graph!r} has its own ids, which are not nodes of the database"
-    if impossible := needs_nodes or (wanted.key and "read node_key"):
+    reads = {"node_key": wanted.key, "via_labels": wanted.via, "flag_property": wanted.flag, "show": wanted.shown}
+    if impossible := needs_nodes or next((f"honour {key}" for key, value in reads.items() if value), None):
         raise InputError(
             f"{fact}, so densek cannot {impossible}. Project it from nodes, "
             "as in gds.graph.project('g', a, b), and not from numbers."
@@ -102,22 +113,24 @@ def _relationships(connection: Connection, wanted: Selection, kind: str, shape: 
     )
     name = f"The type {kind!r} of the GDS graph {wanted.gds_graph!r}"
     values = {"graph": wanted.gds_graph, "weight": wanted.weight, "type": kind}
-    return RowStream(connection, name, head, values, weight if wanted.weight else None, wide, write=True)
+    carried = rows.Carried(weight if wanted.weight else None, "$type" if wanted.time or wanted.with_types else None)
+    return RowStream(connection, name, head, values, carried, wide, write=True)
 
 
 def read(
-    connection: Connection, guard: IdGuard, wanted: Selection, prefix: str, progress: Progress
-) -> tuple[nodes.NodeSet, Csr]:
+    connection: Connection, guard: IdGuard, wanted: Selection, node_set: nodes.Maker, events: Events, progress: Progress
+) -> tuple[nodes.NodeSet, EdgeCollector]:
     entry = _describe(connection, wanted)
     if own_ids := _has_own_ids(connection, wanted):
         check_own_ids(wanted, "write to them" if guard.write else None)
     ids = _node_ids(connection, wanted)
     if own_ids:
-        found = nodes.NodeSet([(ids, [])], None, prefix="")
+        found = nodes.NodeSet([(ids, [])], wanted, prefix="")
     else:
-        found = nodes.NodeSet(nodes.seek(guard, ids, wanted.key), wanted.key, prefix)
-    edges, about = rows.EdgeCollector(found, wanted), _size(entry, wanted).relationships
-    shapes, wide = entry["shape"]["relationships"], bool(ids.max(initial=0) >= rows.PACKS_BELOW - 1)
+        found = node_set(nodes.seek(guard, ids, wanted))
+    edges = EdgeCollector(found, wanted, wanted.weight is not None, events)
+    about = _size(entry, wanted).relationships
+    shapes, wide = entry["shape"]["relationships"], bool(np.append(ids, events.ids).max(initial=0) >= rows.PACKS_BELOW - 1)
     before = 0  # the rows of earlier types
 
     def arrived(done: int, _count: int) -> None:
@@ -129,4 +142,4 @@ def read(
         for part in shares.read(source, about=about if len(shapes) == 1 else 0, progress=arrived):
             edges.add(part)
         before = edges.count
-    return found, edges.build(wanted.weight is not None)
+    return found, edges

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._budget import Progress
-from ..._graph.csr import Csr
 from ..._kernels.jit import Array
 from .. import schema
 from ..connection import Connection
@@ -13,6 +12,8 @@ from ..cypher import any_of, id_of, quote
 from ..failures import ServerMemoryError
 from ..selection import Selection
 from . import rows
+from .events import Events
+from .links import EdgeCollector
 from .nodes import NodeSet
 
 CAP = 400_000  # the most relationships in one list
@@ -64,38 +65,41 @@ class _Span(NamedTuple):
 _Part = _OutOf | _Span
 
 
-def _parts(connection: Connection, wanted: Selection, nodes: NodeSet, about: int) -> list[_Part]:
-    """Following each node's relationships jumps about the store, which is slow when weights are read too.
+def _parts(connection: Connection, wanted: Selection, ids: Array, about: int) -> list[_Part]:
+    """Following each node's relationships jumps about the store, which is slow when properties are read too.
 
-    So if most weights are wanted, the store is read in order. Without weights that is no faster.
+    So if most are wanted, the store is read in order. Without properties that is no faster.
     """
     step = CAP // 4
-    if wanted.weight and about > step and 1.5 * about > schema.count_relationships(connection, Selection()):
+    most = about > step and 1.5 * about > schema.count_relationships(connection, Selection())
+    if (wanted.weight or wanted.time) and most:
         ends = f"MATCH ()-[r{any_of(wanted.types)}]->() RETURN min({id_of('r')}), max({id_of('r')})"
         first, last = connection.run(ends)[0]
         if last is not None and last - first < 2 * about:
             return [_Span(low, min(last, low + step - 1)) for low in range(first, last + 1, step)]
-    count = min(len(nodes.ids), 1 + max(about, len(nodes.ids)) // step)
-    return [_OutOf(ids) for ids in np.array_split(np.sort(nodes.ids), count)] if count else []
+    count = min(len(ids), 1 + max(about, len(ids)) // step)
+    return [_OutOf(part) for part in np.array_split(np.sort(ids), count)] if count else []
 
 
-def read_edges(
-    connection: Connection, wanted: Selection, nodes: NodeSet, about: int, progress: Progress
-) -> Csr:
+def read(
+    connection: Connection, wanted: Selection, nodes: NodeSet, events: Events, about: int, progress: Progress
+) -> EdgeCollector:
     """Labels are checked here, against the nodes: that is cheaper than in the pattern."""
     pattern = f"MATCH (a)-[r{any_of(wanted.types)}]->(b)"
-    weight = f"r.{quote(wanted.weight)}" if wanted.weight else None
+    weight, time = (name and f"r.{quote(name)}" for name in (wanted.weight, wanted.time))
+    carried = rows.Carried(weight, "type(r)" if time or wanted.with_types else None, time)
+    lists = ", ".join(f"collect({column})" for column in carried.columns())
 
     def fetch(part: _Part) -> rows.Rows | list[_Part]:
         match, values = part.match(pattern)
-        query = f"{match} WITH r, {id_of('a')} AS s, {id_of('b')} AS t LIMIT {CAP} {rows.returning(weight)}"
+        query = f"{match} WITH r, {id_of('a')} AS s, {id_of('b')} AS t LIMIT {CAP} RETURN {lists}"
         try:
-            pairs, *weights = connection.run(query, values)[0]
+            pairs, *rest = connection.run(query, values)[0]
         except ServerMemoryError:
             if not part.divisible:
                 raise
             return part.halves()
-        return part.halves() if len(pairs) == CAP else rows.unpack(pairs, *weights)
+        return part.halves() if len(pairs) == CAP else carried.unpack(pairs, *rest)
 
     def describe(source: int, target: int) -> str:
         good = (
@@ -108,8 +112,9 @@ def read_edges(
         )
         return "the {!r} relationship {}".format(*found[0]) if found else "a relationship"
 
-    edges = rows.EdgeCollector(nodes, wanted, describe)
-    for fetched in rows.fetch_all(_parts(connection, wanted, nodes, about), fetch):
+    edges = EdgeCollector(nodes, wanted, weight is not None, events, describe)
+    parts = _parts(connection, wanted, np.concatenate([nodes.ids, events.ids]), about)
+    for fetched in rows.fetch_all(parts, fetch):
         edges.add(fetched)
         progress(f"Projecting: {edges.count:,} of about {about:,} relationships")
-    return edges.build(weight is not None)
+    return edges

@@ -9,25 +9,31 @@ import numpy as np
 
 from ..._budget import Progress
 from ..._errors import DatabaseError, InputError
-from ..._graph.csr import Csr
 from ..._graph.edges import check_aggregation
 from ..._kernels.jit import Array
 from ..._notices import log
 from .. import schema
 from ..connection import Connection
-from ..cypher import id_of
+from ..cypher import id_of, quote
 from ..failures import QueryError, TimedOutError
 from ..id_guard import IdGuard
 from ..selection import Selection, Size
 from . import nodes, rows, shares
+from .events import Events
+from .links import EdgeCollector
 from .row_stream import RowStream
 
 _SHAPE = "It must return two nodes as `source` and `target`, and may return a number as `weight`."
 
 
-def note_ignored(columns: Sequence[str]) -> None:
+def check_columns(columns: Sequence[str], wanted: Selection) -> None:
     """Tell of the query's columns that are not read: one may have been meant as the weight."""
-    if ignored := [repr(name) for name in columns if name not in ("source", "target", "weight")]:
+    if wanted.time and not wanted.via and wanted.time not in columns:
+        raise InputError(
+            f"With a query, time_property names one of its columns, but it returns no {wanted.time!r}. "
+            "Return the time under that name."
+        )
+    if ignored := [repr(name) for name in columns if name not in ("source", "target", "weight", wanted.time)]:
         said = f"column {ignored[0]} is" if len(ignored) == 1 else f"columns {', '.join(ignored)} are"
         if "weight" in columns:
             log.warning(f"The query's {said} ignored. Return only `source`, `target` and `weight`.")
@@ -36,6 +42,15 @@ def note_ignored(columns: Sequence[str]) -> None:
                 f"The query's {said} ignored, so the graph is unweighted. "
                 "To weigh the rows, return a number `AS weight`, in lower case."
             )
+
+
+def note_no_rows(text_dates: Sequence[str]) -> None:
+    """`text_dates` are the parameters that are text and look like dates."""
+    for name in text_dates:
+        log.warning(
+            f"The query returns no rows, and its parameter {name!r} is text, which Neo4j cannot compare with "
+            f"a date. If the stored times are dates, write date(${name}) or datetime(${name}) in the query."
+        )
 
 
 class _Query:
@@ -53,13 +68,17 @@ class _Query:
             raise InputError("The query writes to the database. A projection may only read.")
         if odd := sorted({"source", "target"} - set(columns)):
             raise InputError(f"The query does not return `{odd[0]}`, only {', '.join(columns)}. {_SHAPE}")
-        note_ignored(columns)
-        self.weight = "weight" if "weight" in columns else None
-        check_aggregation(wanted.aggregation, self.weight is not None)
+        check_columns(columns, wanted)
+        weight, time = "weight" if "weight" in columns else None, wanted.time in columns
+        self.weighted = bool(weight or wanted.weight)
+        check_aggregation(wanted.aggregation, self.weighted)
+        carried = rows.Carried(weight, "''" if wanted.time or wanted.with_types else None, "time" if time else None)
         ends = ", ".join(f"coalesce({_as_id(text, end)}, -1) AS {end[0]}" for end in ("source", "target"))
-        head = f"{options} CALL () {{\n{text}\n}} WITH {ends}{', weight' if self.weight else ''}"
+        head = f"{options} CALL () {{\n{text}\n}} WITH {ends}{', weight' if weight else ''}"
+        if time:  # through a map, so that the planner cannot object to the column's type
+            head += f", {{value: {quote(wanted.time or '')}}}.value AS time"
         # Unlike our own reads, the query could do anything, so the server's timeout applies.
-        self.source = RowStream(connection, "The query", head, wanted.parameters, self.weight, timeout=None)
+        self.source = RowStream(connection, "The query", head, wanted.parameters, carried, timeout=None)
 
     def _plan(self, transaction: neo4j.Transaction) -> tuple[list[str], str | None]:
         try:
@@ -113,7 +132,7 @@ def _blaming_the_query() -> Iterator[None]:
 
 def _size(wanted: Selection, query: _Query, labelled: int, count: int) -> Size:
     """For `count` rows, where `labelled` nodes have the labels, or exist if there are none."""
-    return Size(labelled if wanted.labels else min(labelled, 2 * count), count, query.weight is not None)
+    return Size(labelled if wanted.labels else min(labelled, 2 * count), count, query.weighted)
 
 
 def measure(connection: Connection, wanted: Selection) -> Size:
@@ -137,10 +156,11 @@ def read(
     connection: Connection,
     guard: IdGuard,
     wanted: Selection,
-    prefix: str,
+    node_set: nodes.Maker,
+    events: Events,
     admit: Callable[[Size], None],
     progress: Progress,
-) -> tuple[nodes.NodeSet, Csr]:
+) -> tuple[nodes.NodeSet, EdgeCollector]:
     """The nodes that the query returns, with any others that have the labels, and its edges."""
     query = _Query(connection, wanted)
     labelled = schema.count_nodes(connection, wanted.labels)
@@ -154,11 +174,13 @@ def read(
         )
     if not any(len(part.sources) for part in parts):
         query.refuse_unknown_names()
-    batches = list(nodes.scan(guard, wanted.labels, wanted.key, labelled)) if wanted.labels else []
+        texts = {name: value for name, value in wanted.parameters.items() if isinstance(value, str)}
+        note_no_rows([name for name, text in texts.items() if re.match(r"\d{4}-\d\d-\d\d", text)])
+    batches = list(nodes.scan(guard, wanted, labelled)) if wanted.labels else []
     ends = _ends(parts)
-    unseen = ends[(ends >= 0) & ~np.isin(ends, nodes.distinct(ends[:0], *(ids for ids, _ in batches)))]
-    found = nodes.NodeSet([*batches, *nodes.seek(guard, unseen, wanted.key)], wanted.key, prefix)
-    edges = rows.EdgeCollector(found, wanted, lambda source, target: "the row")
+    unseen = ends[(ends >= 0) & ~np.isin(ends, nodes.distinct(events.ids, *(ids for ids, _ in batches)))]
+    found = node_set([*batches, *nodes.seek(guard, unseen, wanted)])
+    edges = EdgeCollector(found, wanted, query.weighted, events, lambda source, target: "the row")
     while parts:
         edges.add(parts.pop())
-    return found, edges.build(query.weight is not None)
+    return found, edges

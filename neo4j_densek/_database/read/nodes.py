@@ -1,16 +1,20 @@
 """Reading the projected nodes, and numbering them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
 
+import itertools
+from .. import keys
+from ..keys import Key
+from ..selection import Selection
 from ..._errors import DatabaseError
 from ..._graph.csr import as_nodes, look_up
 from ..._graph.ids import number_keys
 from ..._kernels.jit import Array
-from ..cypher import any_of, id_of, quote, visible
+from ..cypher import any_of, id_of, visible
 from ..failures import ServerMemoryError
 from ..id_guard import IdGuard
 
@@ -22,6 +26,10 @@ Batch = tuple[Array, list[Any]]  # ids, and their keys if one was asked for
 
 def integers(values: Sequence[int]) -> Array:
     return np.fromiter(values, np.int64, len(values))
+
+
+def objects(values: Sequence[Any]) -> Array:
+    return np.fromiter(values, object, len(values))
 
 
 def distinct(*columns: Array) -> Array:
@@ -91,25 +99,69 @@ def _returning(columns: Sequence[str]) -> str:
     return "RETURN " + ", ".join(f"collect({one}) AS c{j}" for j, one in enumerate([id_of("n"), *columns]))
 
 
-def key_column(key: str | None) -> list[str]:
-    """The key as a column, if there is one. A missing value becomes a map."""
-    return [f"coalesce(n.{quote(key)}, {{}})"] if key else []
+def key_column(key: Key | None) -> list[str]:
+    """The key as a column, if there is one. A missing value becomes a map, and an odd one a list."""
+    if not key:
+        return []
+    value = keys.of_node(key)
+    if isinstance(key, str):
+        value = f"CASE WHEN {value} IS :: INTEGER | STRING THEN {value} ELSE [] END"
+    return [f"coalesce({value}, {{labels: labels(n)}})"]
+
+
+def as_plain(value: str) -> str:
+    """Cypher for a property as a number, text or a boolean, which the plugin can pass on as JSON."""
+    plain = f"{value} IS :: INTEGER | FLOAT | STRING | BOOLEAN"
+    return f"CASE WHEN {plain} THEN {value} ELSE coalesce(toStringOrNull({value}), valueType({value})) END"
 
 
 def _batch(lists: list[Any]) -> Batch:
     return integers(lists[0]), lists[1] if len(lists) > 1 else []
 
 
-def scan(guard: IdGuard, labels: Sequence[str], key: str | None, about: int) -> Iterator[Batch]:
+def _no_event(wanted: Selection) -> str:
+    return f"NOT n{any_of(wanted.via)}" if wanted.via else "true"
+
+
+def scan(guard: IdGuard, wanted: Selection, about: int) -> Iterator[Batch]:
     """The nodes with any of the labels, of which there are `about` so many."""
-    return map(_batch, gather(guard, labels, "true", key_column(key), about))
+    return map(_batch, gather(guard, wanted.labels, _no_event(wanted), key_column(wanted.key), about))
 
 
-def seek(guard: IdGuard, ids: Array, key: str | None) -> Iterator[Batch]:
+def by_ids(columns: Sequence[str], condition: str = "true") -> str:
+    """A statement for those of the nodes `$ids` that exist: a list of their ids, and one for each column."""
+    match = f"UNWIND $ids AS i MATCH (n) WHERE {id_of('n')} = i AND {visible('n')} AND {condition}"
+    return f"{match} {_returning(columns)}"
+
+
+def _sliced(guard: IdGuard, query: str, ids: Array, size: int = CHUNK) -> Iterator[list[Any]]:
+    return in_slices(len(ids), size, lambda part: guard.read(query, {"ids": ids[part].tolist()})[0])
+
+
+def seek(guard: IdGuard, ids: Array, wanted: Selection) -> Iterator[Batch]:
     """Those of these nodes that exist."""
-    match = f"UNWIND $ids AS i MATCH (n) WHERE {id_of('n')} = i AND {visible('n')}"
-    query = f"{match} {_returning(key_column(key))}"
-    return in_slices(len(ids), CHUNK, lambda part: _batch(guard.read(query, {"ids": ids[part].tolist()})[0]))
+    return map(_batch, _sliced(guard, by_ids(key_column(wanted.key), _no_event(wanted)), ids))
+
+
+def look_at(
+    guard: IdGuard, nodes: "NodeSet", chosen: Array, columns: Sequence[str], size: int = CHUNK
+) -> list[Array]:
+    """Those of the projected nodes `chosen` that are still there, and then each column's values for them.
+
+    A node that took over an id is told by its key. Without keys, the guard must have held throughout.
+    """
+    query = by_ids([*columns, *key_column(nodes.key)])
+    parts = list(_sliced(guard, query, np.sort(nodes.ids[chosen]), size))
+    ids, *values = (
+        objects(list(itertools.chain.from_iterable(part[at] for part in parts)))
+        for at in range(1 + len(columns) + bool(nodes.key))
+    )
+    found = nodes.find(ids.astype(np.int64))
+    if not nodes.key:
+        guard.check()
+        return [found, *values]
+    same = values.pop() == nodes.keys[found].astype(object)
+    return [column[same] for column in (found, *values)]
 
 
 def element_prefix(guard: IdGuard) -> str:
@@ -126,19 +178,24 @@ def element_prefix(guard: IdGuard) -> str:
 class NodeSet:
     """Projected nodes, numbered by key if there is one and else by id. ids[v] is node v's id."""
 
-    def __init__(self, batches: Iterator[Batch] | list[Batch], key: str | None, prefix: str) -> None:
-        batches = list(batches)
+    def __init__(
+        self, batches: Iterable[Batch], wanted: Selection, prefix: str, unique: keys.Unique = tuple
+    ) -> None:
+        batches, key = list(batches), wanted.key
         ids = np.concatenate([np.empty(0, np.int64), *(batch[0] for batch in batches)])
         self._sorted, first = np.unique(ids, return_index=True)
-        self.prefix, self.ids, self.keys = prefix, self._sorted, self._sorted
+        self.prefix, self.key, self.ids, self.keys = prefix, key, self._sorted, self._sorted
         self._numbers = np.arange(len(first), dtype=np.int32)
         if key:
-            values = np.concatenate(
-                [np.empty(0, object), *(np.fromiter(b[1], object, len(b[1])) for b in batches)]
-            )
-            self.keys, self._numbers = number_keys(
-                values[first].tolist(), key, lambda i: f"{prefix}{ids[first[i]]}"
-            )
+            values = np.concatenate([objects(()), *(objects(batch[1]) for batch in batches)])[first].tolist()
+
+            def name(row: int) -> str:
+                return f"{prefix}{self._sorted[row]}"
+
+            if dict in set(map(type, values)):
+                row = list(map(type, values)).index(dict)
+                raise keys.missing(key, name(row), values[row].get("labels", []), wanted.labels, unique)
+            self.keys, self._numbers = number_keys(values, key if isinstance(key, str) else ", ".join(key), name)
             self.ids = np.empty_like(self._sorted)
             self.ids[self._numbers] = self._sorted
         self._table = None
@@ -153,7 +210,18 @@ class NodeSet:
         at = look_up(self._sorted, ids)
         return np.where(at >= 0, self._numbers[at], np.int32(-1)) if len(self._sorted) else as_nodes(at)
 
+    def by_element_id(self, name: Any) -> Any:
+        """The key of the projected node that has this element id; anything else as it is."""
+        number = name.removeprefix(self.prefix) if isinstance(name, str) and name.startswith(self.prefix) else ""
+        if self.key and self.prefix and number.isascii() and number.isdigit() and len(number) < 19:
+            node = self.find(integers([int(number)]))
+            return self.keys[node].tolist()[0] if node[0] >= 0 else name
+        return name
+
     def name(self, node: int) -> str:
         return (
             f"{self.prefix}{self.ids[node]}" if self.keys is self.ids else repr(self.keys[[node]].tolist()[0])
         )
+
+
+Maker = Callable[[Iterable[Batch]], NodeSet]

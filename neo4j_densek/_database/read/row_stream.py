@@ -28,6 +28,7 @@ _SLICES_AHEAD = 2  # the server packs one while the client unpacks the other; a 
 _SILENT_DROPS = 2  # a heap that runs out may take the connection with it; one drop may be the network's
 _WIDE_PAIR = 4  # a list of two ids takes the room of so many numbers
 _OUT_OF_HEAP = ("OutOfMemoryError", "Java heap space", "GC overhead limit")
+_NOTHING = rows.Carried()
 
 Arrival = Callable[[int], None]  # hears how many of a run's rows have arrived
 
@@ -42,7 +43,7 @@ class RowStream:
 
     Attributes:
         name: the subject of a notice, such as "The query".
-        weight: an expression for a row's weight, if it has one.
+        carried: what else a row has.
         wide: whether ids are known to be too large to share an integer.
     """
 
@@ -50,7 +51,7 @@ class RowStream:
     name: str
     head: str
     parameters: dict[str, Any]
-    weight: str | None = None
+    carried: rows.Carried = _NOTHING
     wide: bool = False
     write: bool = False
     timeout: float | None = NO_TIMEOUT
@@ -58,7 +59,7 @@ class RowStream:
     @property
     def row_bytes(self) -> int:
         """What a collected row takes on the server."""
-        return server_memory.BYTES_PER_VALUE * ((_WIDE_PAIR if self.wide else 1) + bool(self.weight))
+        return server_memory.BYTES_PER_VALUE * ((_WIDE_PAIR if self.wide else 1) + len(self.carried.columns()) - 1)
 
     def count(self) -> int:
         return int(self._run("RETURN count(*)")[0][0])
@@ -77,7 +78,7 @@ class RowStream:
 
         Raises TooLargeError if there are over `most`, or if a run with fewer might succeed.
         """
-        columns = rows.packed(self.weight)
+        columns = self.carried.columns()
         lists = [f"list{i}" for i in range(len(columns))]
         collected = ", ".join(f"collect({one}) AS {name}" for one, name in zip(columns, lists, strict=True))
         query = (
@@ -100,7 +101,7 @@ class RowStream:
                         answered = True
                         admit(total)
                     self.connection.check_stop()
-                    parts.append(rows.unpack(*slices))
+                    parts.append(self.carried.unpack(*slices))
                     arrived(count := count + len(slices[0]))
             except (ServiceUnavailable, SessionExpired):
                 drops += not answered
@@ -124,13 +125,13 @@ class RowStream:
 
     def trickle(self, share: Array, arrived: Arrival) -> list[rows.Rows]:
         """The rows of these buckets, a record for each: slow, but the server holds nothing."""
-        query = f"{self._only(share)} RETURN {', '.join(rows.packed(self.weight))}"
+        query = f"{self._only(share)} RETURN {', '.join(self.carried.columns())}"
 
         def run(transaction: neo4j.Transaction) -> list[rows.Rows]:
             records, parts, count = iter(transaction.run(query, self._values(share))), [], 0
             while batch := list(islice(records, SLICE // 10)):
                 self.connection.check_stop()
-                parts.append(rows.unpack(*map(list, zip(*batch, strict=True))))
+                parts.append(self.carried.unpack(*map(list, zip(*batch, strict=True))))
                 arrived(count := count + len(batch))
             return parts
 

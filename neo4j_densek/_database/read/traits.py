@@ -1,0 +1,76 @@
+"""Each node's kind, which is its telling label, and whether it is flagged."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ..._errors import InputError
+from ..._kernels.jit import Array
+from .. import keys
+from ..cypher import quote
+from ..id_guard import IdGuard
+from ..selection import Selection
+from . import nodes
+
+_YES, _NO = {"true", "t", "yes", "y", "1", "1.0"}, {"false", "f", "no", "n", "0", "0.0", ""}
+
+
+class Traits(NamedTuple):
+    """`kinds` has each node's place in `names`, and `flagged` the sorted nodes whose flag is set."""
+
+    kinds: Array
+    flagged: Array
+    names: list[str]
+
+
+def columns(wanted: Selection) -> list[str]:
+    """Labels travel as one text, which is far quicker than a list."""
+    flag = f"coalesce({nodes.as_plain(f'n.{quote(wanted.flag)}')}, false)" if wanted.flag else "false"
+    return ["reduce(text = '', label IN labels(n) | text + '\\t' + label)", flag]
+
+
+def read(guard: IdGuard, projected: nodes.NodeSet, wanted: Selection) -> Traits:
+    everyone = np.arange(len(projected.ids))
+    return of(projected, wanted, *nodes.look_at(guard, projected, everyone, columns(wanted)))
+
+
+def of(projected: nodes.NodeSet, wanted: Selection, found: Array, labels: Array, flags: Array) -> Traits:
+    """From the values of `columns` for the nodes `found`. The others have been deleted."""
+    texts = np.full(len(projected.ids), "", object)
+    texts[found] = labels
+    coded = pa.array(texts, pa.string()).dictionary_encode()
+    sets, codes = [tuple(text.split("\t")[1:]) for text in coded.dictionary.to_pylist()], coded.indices.to_numpy()
+    kind_of = telling_labels(dict(zip(sets, np.bincount(codes).tolist(), strict=True)), wanted)
+    names = sorted(set(kind_of.values()))
+    kinds = np.array([names.index(kind_of[one]) for one in sets], np.int32)[codes]
+    spelled = {value: str(value).strip().lower() for value in set(flags)}
+    if odd := [value for value, text in spelled.items() if text not in _YES | _NO]:
+        row = int(np.argmax(np.isin(flags, nodes.objects(odd))))
+        raise InputError(
+            f"The flag_property {wanted.flag!r} is {flags[row]!r:.80} on the node {projected.name(found[row])}. "
+            "It must be true, 1 or 'yes' on flagged nodes, and false, 0, 'no' or missing on the others."
+        )
+    raised = {value for value, text in spelled.items() if text in _YES}
+    return Traits(kinds, np.sort(found[np.fromiter(map(raised.__contains__, flags), bool, len(flags))]), names)
+
+
+def telling_labels(counts: Mapping[Any, int], wanted: Selection) -> dict[Any, str]:
+    """For each set of labels, of which there are so many nodes, the one that says what kind of node it is.
+
+    That is the first which the job names, or else the commonest: a Client that is also a Mule is a Client.
+    A label that all nodes have beside another, such as Entity, tells nothing.
+    """
+    named: Sequence[str] = (*keys.by_label(wanted.key), *wanted.labels)
+    totals: Counter[str] = Counter()
+    for labels, count in counts.items():
+        totals.update(dict.fromkeys(labels, count))
+    if all(len(labels) > 1 for labels in counts):
+        totals -= Counter({label: count for label, count in totals.items() if count == sum(counts.values())})
+
+    def place(label: str) -> tuple[int, int, str]:
+        return named.index(label) if label in named else len(named), -totals[label], label
+
+    return {labels: min(labels, key=place, default="") for labels in counts}

@@ -19,20 +19,20 @@ from ._errors import (
 from ._version import __version__
 
 if _TYPE_CHECKING:
-    from ._api import communities, densest, profile, risks, scores
+    from ._api import backtest, communities, densest, profile, risks, scores
     from ._client import Database, connect
     from ._files import read
     from ._graph.graph import Graph
     from ._jobs.community import Community
     from ._jobs.job import Job
-    from ._jobs.result import Estimate, Result, Suspect
     from ._jobs.member import Member
+    from ._jobs.result import Estimate, Result, Suspect
     from ._jobs.tables import to_pandas
-    from ._risks.backtest import Backtest
     from ._methods.catalogue import Method, methods
+    from ._risks.backtest import Backtest
 
 _HOMES = {
-    "._api": ("communities", "densest", "profile", "risks", "scores"),
+    "._api": ("backtest", "communities", "densest", "profile", "risks", "scores"),
     "._files": ("read",),
     "._graph.graph": ("Graph",),
     "._client": ("Database", "connect"),
@@ -64,6 +64,7 @@ __all__ = [
     "Suspect",
     "UnavailableError",
     "__version__",
+    "backtest",
     "communities",
     "connect",
     "densest",

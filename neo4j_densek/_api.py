@@ -5,7 +5,7 @@
 """
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ._errors import InputError
 from ._graph.graph import Graph, as_graph, as_listed
@@ -13,8 +13,13 @@ from ._jobs import compute
 from ._jobs.community import Community
 from ._jobs.job import Job
 from ._kernels.jit import Array
+from ._notices import log
+from ._risks.backtest import Backtest
 from ._run import SparkFrame, runner
 from ._text import suggest
+
+if TYPE_CHECKING:
+    from ._jobs.flagged import Assessment
 
 _SEARCH_KEYS = ("include", "method", "rho", "time_limit", "max_gap", "seed", "concurrency")
 _SIZE_KEYS = ("k", "min_size", "max_size")
@@ -24,6 +29,7 @@ _FRAME_KEYS = ("aggregation", "default_weight", "scratch")  # no keys of a job, 
 _ELSEWHERE = {
     **dict.fromkeys(_ENGINE_KEYS, "densest() and communities() have it, for a Spark DataFrame."),
     **dict.fromkeys(_LIST_KEYS, "communities() has it, since the answer may then be that there is none."),
+    "flagged": "communities() and risks() have it.",
     "count": "communities() finds several sets.",
     "weight": "Give it to read(), Graph.from_edges() or Graph.from_networkx().",
 }
@@ -100,17 +106,21 @@ def communities(
         count: the most to return; by default 1 under "density", and otherwise all.
         connected: whether each must be connected. Under "leads" and "surprise" each always is.
         **options: `objective`; `min_density`, below which a community is dropped; `max_p_value`;
-            `max_q_value`. `include` applies to the first community only, which none of those drops. Under
-            "density", the list is empty if no set that holds those nodes has any weight.
+            `max_q_value`; `flagged`, the ids of known cases, as for `risks`. `include` applies to the first
+            community only, which none of those drops. Under "density", the list is empty if no set that holds
+            those nodes has any weight.
 
     The objective "density", the default, asks for the most edge weight per node. Each bound holds for
     the graph without the communities before it. "surprise" asks for every group with far more links
     than its members' degrees explain, which may be none. "leads" adds smaller and sparser groups, in the
     order in which to open them, as far as they beat shuffled copies of the graph.
     """
-    keys = _SIZE_KEYS + _SEARCH_KEYS + _LIST_KEYS
+    keys = (*_SIZE_KEYS, *_SEARCH_KEYS, *_LIST_KEYS, "flagged")
     source, job = _request("communities", g, options, keys, count=count, connected=connected)
-    return runner.read(source, job, "stream").communities
+    result = runner.read(source, job, "stream")
+    if result.backtest:
+        _tell(result.backtest)
+    return result.communities
 
 
 def profile(
@@ -131,3 +141,37 @@ def scores(g: Any) -> Array:
     """
     graph = as_graph(g)
     return as_listed(graph, compute.scores(graph, Job()))
+
+
+def risks(g: Any, flagged: Iterable[Any], **options: Any) -> Array:
+    """Each node's risk, aligned with `g.ids`: how many times likelier than the average node of its kind it is
+    to be flagged.
+
+    It is no probability of fraud. It is NaN for kinds of node that have no flag, such as the devices of
+    flagged accounts. A backtest runs too: its outcome is logged, and `backtest` gives its figures.
+
+    Args:
+        g: the graph.
+        flagged: the ids of the known cases.
+        **options: `time_limit`, `seed` and `concurrency`.
+    """
+    graph = as_graph(g)
+    assessment = _assess("risks", graph, flagged, options)
+    _tell(assessment.backtest)
+    return as_listed(graph, assessment.risks)
+
+
+def backtest(g: Any, flagged: Iterable[Any], **options: Any) -> Backtest:
+    """How many flags `risks` finds again when a quarter are hidden from it. Takes the same arguments."""
+    return _assess("backtest", as_graph(g), flagged, options).backtest
+
+
+def _assess(function: str, graph: Graph, ids: Iterable[Any], options: dict[str, Any]) -> "Assessment":
+    from ._jobs import flagged
+
+    job = _job(function, options, ("time_limit", "seed", "concurrency"), flagged=() if ids is None else ids)
+    return flagged.assess(graph, job, compute.UNWATCHED, flagged.flags_of(graph, job, None))
+
+
+def _tell(outcome: Backtest) -> None:
+    (log.info if outcome.better_than_chance else log.warning)(str(outcome))

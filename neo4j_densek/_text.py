@@ -42,6 +42,11 @@ def counted(count: int, label: str) -> str:
     return f"{count:,} {label}"
 
 
+def with_article(label: str) -> str:
+    """A Phone, an Email, an SSN, a user."""
+    return ("an " if re.match("(?i:[aeio])|[FHLMNRSX][A-Z]", label) else "a ") + label
+
+
 def in_bytes(count: int) -> str:
     return f"{count / 2**30:.1f} GiB" if count >= 2**30 else f"{count / 2**20:.0f} MiB"
 

@@ -10,7 +10,7 @@ from .._status import Status
 from .._text import plural, printable
 from . import console, output
 from .options import Format, FormatFlag, LoginFlags, ProjectionFlags, Text, flag, given, parse_age
-from .report import _check, _save
+from .report import check_output, save_page
 
 _COUNTS = ("status", "rank", "size", "joined", "left")
 _TABLE = ("writeProperty", "communityId", *_COUNTS, "firstSeen", "lastChanged")
@@ -68,7 +68,7 @@ def show(
     from .._tracking import last_run
 
     if output:
-        _check(output, [login.env_file])
+        check_output(output, [login.env_file])
         if form is not Format.table:
             raise InputError("--output writes the HTML report. Leave out --format, or redirect the output.")
     elif given(projection):
@@ -80,10 +80,8 @@ def show(
         from .._report.page import render
         from .._run import runner
 
-        job = run.job(given(projection))
-        graph, _ = runner.load(connection, job)
-    answer = run.answer(graph, job)
-    _save(output, render(graph, job, answer, [], None))
+        graph, job, answer = runner.recall(connection, run.job(given(projection)), run.answer)
+    save_page(output, render(graph, job, answer, [], None))
     print(printable(f"Wrote {output}, with {len(answer.result):,} of the stored communities."))
 
 

@@ -54,7 +54,9 @@ def in_flags(message: str) -> str:
 
 def _repeated(match: re.Match[str]) -> str:
     """A key with a list, as flags."""
-    return "pass " + " ".join(f"{_FLAGS[match[1]]} {shlex.quote(one)}" for one in re.findall("'(.*?)'", match[2]))
+    return "pass " + " ".join(
+        f"{_FLAGS[match[1]]} {shlex.quote(one)}" for one in re.findall("'(.*?)'", match[2])
+    )
 
 
 class _Handler(logging.Handler):

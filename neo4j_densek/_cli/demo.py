@@ -16,7 +16,15 @@ if TYPE_CHECKING:
     from .._database.connection import Connection
 
 _PAYMENTS = {"node_labels": "Account", "relationship_types": "PAYS"}
+_IDENTITIES = {"node_labels": ("Account", "Phone", "Email"), "node_key": "name", "objective": "leads"}
 _QUESTIONS: dict[str, dict[str, Any]] = {
+    "Which accounts share phones and e-mail addresses?": {**_IDENTITIES, "write_property": "densekLead"},
+    "Two accounts are confirmed frauds. Who else?": {
+        **_IDENTITIES,
+        "flag_property": "confirmed",
+        "count": 1,
+        "write_property": "densekCase",
+    },
     "Which 30 accounts or fewer have the most payments among them, per account?": {
         **_PAYMENTS,
         "max_size": 30,
@@ -26,6 +34,7 @@ _QUESTIONS: dict[str, dict[str, Any]] = {
         "objective": "surprise",
     },
     "Which accounts share far more devices than chance explains, public kiosks and all?": {
+        "node_labels": ("Account", "Device"),
         "relationship_types": "USES",
         "objective": "surprise",
     },
@@ -56,8 +65,8 @@ def demo(
             connection = running.enter_context(LoginFlags(server.uri, *server.auth, "neo4j").connect())
             show("Loading payments")
             lists = {name: values.tolist() for name, values in graph._asdict().items()}
-            statements.load(connection, payments.ACCOUNTS, **lists)
-        size = f"{payments.ACCOUNTS:,} accounts with their devices, and {len(graph.payments):,} payments"
+            statements.load(connection, **lists)
+        size = f"{payments.ACCOUNTS:,} accounts with their devices, phones and e-mail addresses, and {len(graph.payments):,} payments"
         print(f"Neo4j {server.version} holds {size}.")
         print(f"Planted in them: {', '.join(sorted(filter(None, planted)))}.")
         for question, keys in _QUESTIONS.items():
@@ -68,7 +77,7 @@ def demo(
         if keep:
             print("\nThe server stays up until Ctrl-C. To connect from another shell:\n")
             print("  export " + " ".join(f"{key}={value}" for key, value in server.credentials.items()))
-            print("  densek stream --type PAYS --node-key name --objective surprise", flush=True)
+            print("  densek stream --label Account --label Phone --label Email --objective leads", flush=True)
             while server.process.poll() is None:
                 time.sleep(0.5)
 
@@ -79,7 +88,8 @@ def _ask(connection: "Connection", planted: Counter[str], question: str, keys: d
     from .._jobs.job import Job
     from .._run import runner
 
-    flags = " ".join(f"{console.flag_of(key)} {value}" for key, value in keys.items())
+    values = {key: value if isinstance(value, tuple) else (value,) for key, value in keys.items()}
+    flags = " ".join(f"{console.flag_of(key)} {one}" for key in keys for one in values[key])
     print(f"\n{question}\n\n$ densek write {flags}\n", flush=True)
     job = Job(**keys)
     with console.progress("Starting") as show:

@@ -99,11 +99,12 @@ def _reading(mode: str, summary: str) -> Callable[..., None]:
         login: LoginFlags,
         form: FormatFlag = Format.table,
     ) -> None:
-        from .._run import runner
+        from .._run import Detail, runner
 
         job = job_of(projection, file, question, search, members, dry_run, **engine.apply())
         with opened(projection, file, login) as (source, watcher):
-            result = runner.read(source, job, mode, watcher, identify=mode == "stream" and form is Format.table)
+            detail = Detail.CAPTIONS if mode == "stream" and form is Format.table else Detail.ASKED
+            result = runner.read(source, job, mode, watcher, detail)
         output.result(result, job, form)
 
     command.__name__, command.__doc__ = mode, summary

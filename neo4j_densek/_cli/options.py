@@ -87,10 +87,14 @@ class ProjectionFlags:
     gds_graph: Annotated[Text, flag("NAME", "A graph in the GDS catalogue.")] = None
     node_key: Annotated[
         Texts,
-        flag("PROPERTY", "A unique property that names nodes, or Label:property for each label. Default: element ids."),
+        flag(
+            "PROPERTY",
+            "A unique property that names nodes, or Label:property for each label. Default: element ids.",
+        ),
     ] = None
     via_labels: Annotated[
-        Texts, flag("LABEL", "Nodes that are events, such as payments: each becomes a link; repeatable.", "--via")
+        Texts,
+        flag("LABEL", "Nodes that are events, such as payments: each becomes a link; repeatable.", "--via"),
     ] = None
     time_property: Annotated[
         Text, flag("NAME", "The time's property, or its column in a file or query.", "--time")
@@ -158,7 +162,9 @@ class OutputFlags:
     score_property: Annotated[
         Text, flag("NAME", "For every projected node's score. Default: not written.")
     ] = None
-    risk_property: Annotated[Text, flag("NAME", "With flags, for each node's risk. Default: not written.")] = None
+    risk_property: Annotated[
+        Text, flag("NAME", "With flags, for each node's risk. Default: not written.")
+    ] = None
     track: Annotated[
         bool | None,
         Option("--track", help="Keep each community's number from run to run, and say what changed."),

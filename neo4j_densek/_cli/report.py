@@ -10,7 +10,7 @@ from .._errors import InputError, ResourceError
 from .._text import printable
 from .file_options import FileFlags
 from .modes import Sizes, job_of, opened, parse_sizes
-from .options import DryRunFlags, LoginFlags, ProjectionFlags, QuestionFlags, SearchFlags
+from .options import DryRunFlags, LoginFlags, MemberFlags, ProjectionFlags, QuestionFlags, SearchFlags
 
 _NOT_BY_SIZE = (
     "objective",
@@ -22,6 +22,9 @@ _NOT_BY_SIZE = (
     "max_q_value",
     "method",
     "rho",
+    "show",
+    "flag_property",
+    "flagged",
 )
 
 
@@ -32,6 +35,7 @@ def report(
     sizes: Sizes = None,
     search: SearchFlags,
     projection: ProjectionFlags,
+    members: MemberFlags,
     file: FileFlags,
     dry_run: DryRunFlags,
     login: LoginFlags,
@@ -39,12 +43,12 @@ def report(
     """Write a page that explains and draws each community."""
     from .._jobs.job import with_keys
     from .._report.page import render
-    from .._run import runner
+    from .._run import Detail, runner
 
-    job, chosen = job_of(projection, file, question, search, dry_run), parse_sizes(sizes)
-    _check(output, [file.file, login.env_file])
+    job, chosen = job_of(projection, file, question, search, members, dry_run), parse_sizes(sizes)
+    check_output(output, [file.file, members.flagged, login.env_file])
     with opened(projection, file, login) as (source, watcher):
-        graph, answer = runner.examine(source, job, "stream", watcher)
+        graph, job, answer = runner.examine(source, job, "stream", watcher, Detail.LINK_TYPES)
         profile = []
         if job.objective == "density" or chosen:
             by_size, first = (
@@ -53,12 +57,12 @@ def report(
             )
             profile = runner.profile(graph, by_size, chosen, watcher, first).communities
         watcher.progress("Drawing")
-        _save(output, render(graph, job, answer, profile, file.file.name if file.file else None))
+        save_page(output, render(graph, job, answer, profile, file.file.name if file.file else None))
     count = "1 community" if len(answer.result) == 1 else f"{len(answer.result):,} communities"
     print(printable(f"Wrote {output}, with {count}."))
 
 
-def _check(output: Path, inputs: list[Path | None]) -> None:
+def check_output(output: Path, inputs: list[Path | None]) -> None:
     """Before the work, so that none is lost."""
     if os.path.isdir(output) or not (os.path.isdir(output.parent) and os.access(output.parent, os.W_OK)):
         raise InputError(f"Cannot write {output}. Name a file in a folder that exists and is writable.")
@@ -69,7 +73,7 @@ def _check(output: Path, inputs: list[Path | None]) -> None:
             raise InputError(f"{output} is not a regular file. Name one, such as report.html.")
 
 
-def _save(output: Path, page: str) -> None:
+def save_page(output: Path, page: str) -> None:
     """An earlier report is replaced whole or not at all."""
     output = output.resolve()
     draft = output.with_name(f".densek-{os.getpid()}.tmp")

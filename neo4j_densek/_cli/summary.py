@@ -3,9 +3,6 @@
 import textwrap
 from collections.abc import Callable, Sequence
 
-from .._jobs.identify import makeup
-from .._jobs.member import Member
-from .._risks import backtest
 from .._jobs.community import (
     Community,
     change_text,
@@ -16,9 +13,12 @@ from .._jobs.community import (
     q_text,
     why_none,
 )
+from .._jobs.identify import makeup
 from .._jobs.job import Job
+from .._jobs.member import Member
 from .._jobs.objectives import OBJECTIVES
 from .._jobs.result import Result, Suspect
+from .._risks import backtest
 from .._text import plural, printable
 from .console import in_flags
 
@@ -94,7 +94,9 @@ def _print_members(number: int, community: Community, job: Job) -> None:
     members = community.members or ()
     census, kinds = printable(makeup(members)), {one.kind for one in members}
     if not job.show and len(kinds) <= 1 and not any(map(_caption, members)):
-        names = [f"{one.id}{' (flagged)' * bool(one.flagged)}" for one in members] or map(str, community.nodes)
+        names = [f"{one.id}{' (flagged)' * bool(one.flagged)}" for one in members] or map(
+            str, community.nodes
+        )
         print(f"Community {number}: {printable(', '.join(names))}\n" + f"  {census}.\n" * bool(census))
         return
     print(f"Community {number}: {census}.")

@@ -39,7 +39,7 @@ class Record(NamedTuple):
     former_volume: int | None = None  # before the run, if that changed it; 0 for none
     members: list[Any] | None = None
     former_members: list[Any] | None = None  # before the run, if that changed them
-    key: str | None = None
+    key: str | list[str] | None = None
     scope: list[str] | None = None  # the labels of its job
     run: int | None = None
     was_gone: bool | None = None  # before the run

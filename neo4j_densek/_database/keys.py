@@ -55,7 +55,7 @@ def missing(key: Key, node: str, labels: Sequence[str], wanted: Sequence[str], u
     """The error for a node without a key. `wanted` are the job's labels."""
     allowed = {
         label: name
-        for label, name in sorted(unique(), reverse=True)
+        for label, name in sorted(map(tuple, unique()), reverse=True)
         if label not in (*HIDDEN_LABELS, LOCK_LABEL) and (not wanted or label in (*wanted, *labels))
     }
     given = {label: name for label, name in by_label(key).items() if label not in labels}

@@ -93,7 +93,7 @@ class Queue:
         """
         token = str(uuid4())
         own = """[coalesce(j.writeProperty, 'densekCommunity'), coalesce(j.densityProperty, 'densekDensity'),
-                  j.scoreProperty]"""
+                  j.scoreProperty, j.riskProperty]"""
         query = f"""
             MATCH (j:{JOB} {{status: 'QUEUED'}})
             WITH j, CASE WHEN j.schedule IS :: STRING NOT NULL THEN $schedules[j.schedule]

@@ -1,16 +1,16 @@
 """Checking a job's names against the database, and counting what they select."""
 
 from collections.abc import Callable, Iterable
-
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
-from . import keys
-from .failures import DeniedError
+
 from .._errors import InputError
 from .._text import suggest
+from . import keys
 from .connection import Connection
 from .cypher import HIDDEN_LABELS, LOCK_LABEL, any_of
+from .failures import DeniedError
 from .selection import Selection
 
 
@@ -40,7 +40,7 @@ def check_against(wanted: Selection, known: Callable[[str], Iterable[str]]) -> S
     """`known` gives the database's names of one kind. Returns the selection with its key settled."""
     if hidden := [label for label in wanted.labels if label in HIDDEN_LABELS]:
         raise InputError(f"{hidden[0]} nodes are never projected. Choose another label.")
-    if keys.may_name_a_label(wanted.key) and wanted.key not in known("property"):
+    if keys.may_name_a_label(wanted.key) and wanted.key not in set(known("property")):
         wanted = replace(wanted, key=(str(wanted.key),))
     own = wanted.gds_graph is None  # a GDS graph has its own labels, types and weights
     properties = [
@@ -81,9 +81,7 @@ def count_relationships(connection: Connection, wanted: Selection) -> int:
     for kind in [any_of([name]) for name in wanted.types] or [""]:
         limits = [_count(connection, f"()-[x{kind}]->()")]
         for pattern in ("({0})-[x{1}]->()", "()-[x{1}]->({0})") if labels else ():
-            limits.append(
-                sum(_count(connection, pattern.format(any_of([one]), kind)) for one in labels)
-            )
+            limits.append(sum(_count(connection, pattern.format(any_of([one]), kind)) for one in labels))
         total += min(limits)
     return total
 

@@ -8,7 +8,7 @@ from typing import Any
 from .._errors import InputError
 from .._graph.edges import check_aggregation
 from .._graph.graph import Graph
-from . import formats
+from . import formats, text
 from .options import Options
 
 
@@ -59,3 +59,24 @@ def read(
         raise InputError(f"{os.fspath(path)}: {error}") from None
     except MemoryError:
         raise InputError(f"{os.fspath(path)}: It does not fit in memory. Read a part of it.") from None
+
+
+def read_ids(path: str | os.PathLike[str]) -> list[str]:
+    """A list of ids, one on each line. A header is an id that the graph lacks, and so does no harm."""
+    try:
+        lines = text.as_utf8(text.load(Path(os.path.expanduser(path))), None).decode().split("\n")
+        cells = [line.strip() for line in lines if line.strip()]
+        if (
+            len(cells) > 1
+            and any(all(mark in cell for cell in cells) for mark in "\t,;")
+            and not all(
+                cell.startswith('"') and cell.count('"') == 2 and cell.endswith('"') for cell in cells
+            )
+        ):
+            raise InputError("It has several columns. List only the flagged ids, one on each line.")
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+    return [
+        cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+        for cell in cells
+    ]

@@ -218,7 +218,7 @@ def _names_ends(row: list[str]) -> bool:
 
 
 def outranks(rows: FirstRows, header: int, above: int) -> bool:
-    """Whether a row that passes for a header makes a title of one as wide, which may be the header or an edge."""
+    """Whether a likely header makes a title of a row as wide, which may be the header or an edge."""
 
     def evidence(at: int) -> tuple[bool, bool, int]:
         row = rows.rows[at]

@@ -142,7 +142,8 @@ class Graph:
     def _format(self, keys: Array) -> list[Any]:
         return list(map((self._prefix + "{}").format, keys.tolist())) if self._prefix else keys.tolist()
 
-    def _find_one(self, value: Any) -> int:
+    def _find(self, value: Any) -> int:
+        """The node with this id, or −1."""
         text = str(value).removeprefix(self._prefix)
         whole = int(text) if text.isascii() and text.removeprefix("-").isdigit() else None
         if self._keys.dtype == object:
@@ -153,6 +154,12 @@ class Graph:
             at = int(np.searchsorted(self._keys, whole))
             if at < self.node_count and self._keys[at] == whole:
                 return at
+        return -1
+
+    def _find_one(self, value: Any) -> int:
+        if (node := self._find(value)) >= 0:
+            return node
+        text = str(value).removeprefix(self._prefix)
         hint = "Check the id, and that the node is part of the graph."
         if self._prefix:
             hint = "Give the element id of a projected node, or set node_key."
@@ -189,6 +196,22 @@ def ids_of(graph: Graph, nodes: Array) -> list[Any]:
 def nodes_of(graph: Graph, ids: Iterable[Any]) -> Array:
     """The sorted nodes with these ids. Text also finds a number, since a shell has only text."""
     return as_nodes(sorted({graph._find_one(value) for value in ids}))
+
+
+def look_up_ids(graph: Graph, ids: Iterable[Any]) -> Array:
+    """The node of each id, or −1. Where columns were kept apart, ids may lack their column's name."""
+    ids = list(ids)
+    nodes = as_nodes(list(map(graph._find, ids)))
+    if graph._kinds is None or (nodes >= 0).any():
+        return nodes
+    tries = {name: as_nodes([graph._find(f"{name}:{one}") for one in ids]) for name in graph._kinds[0]}
+    holding = [name for name, found in tries.items() if (found >= 0).any()]
+    if len(holding) > 1:
+        examples = " or ".join(f"'{name}:{ids[int(np.argmax(tries[name] >= 0))]}'" for name in holding)
+        raise InputError(
+            f"The flagged ids occur in several columns. Start each with its own, as in {examples}."
+        )
+    return tries[holding[0]] if holding else nodes
 
 
 def as_listed(graph: Graph, values: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,9 +26,52 @@ _ISO = (  # also with slashes, nanoseconds, or a zone's name after its offset
 
 def inside(column: Any, since: Any, until: Any, describe: Describe) -> Array:
     """A mask of the rows to keep. `column` is an Arrow column or a numpy array."""
-    column = _typed(column)
-    if len(column) == 0:
-        return np.ones(0, np.bool_)
+    sieve = Sieve(since, until)
+    keep = sieve.inside(column, describe)
+    sieve.note_if_empty()
+    return keep
+
+
+class Sieve:
+    """One window for many batches of rows. A span is counted from the moment when the first is sifted."""
+
+    def __init__(self, since: Any, until: Any) -> None:
+        self._since, self._until, self._plain = since, until, plain_bounds(since, until)
+        self._any_kept = False
+        self._extremes: list[tuple[float, str]] = []
+
+    @cached_property
+    def _bounds(self) -> tuple[float, float]:
+        window = Window.of(self._since, self._until)
+        start = -np.inf if window.start is None else (window.start - EPOCH) // _MICROSECOND
+        return start, np.inf if window.end is None else (window.end - EPOCH) // _MICROSECOND
+
+    def inside(self, column: Any, describe: Describe) -> Array:
+        column = _typed(column)
+        if len(column) == 0:
+            return np.ones(0, np.bool_)
+        plain = self._plain if _is_counted(column) else None
+        values = _values(column, bool(plain), describe)
+        start, end = plain or self._bounds
+        keep = (values >= start) & (values < end)
+        self._any_kept |= bool(keep.any())
+        for value in () if self._any_kept else (values.min(), values.max()):
+            shown = str(value) if plain else f"{np.datetime64(int(value), 'us').astype('M8[s]')}Z"
+            self._extremes.append((value, shown))
+        return keep
+
+    def note_if_empty(self) -> None:
+        if self._extremes and not self._any_kept:
+            span = min(self._extremes)[1], max(self._extremes)[1]
+            log.warning("No row lies in the window of time. The rows run from %s to %s.", *span)
+
+
+def _is_counted(column: Any) -> bool:
+    return bool(pa.types.is_integer(column.type) or pa.types.is_floating(column.type))
+
+
+def _values(column: Any, plain: bool, describe: Describe) -> Array:
+    """Microseconds since 1970, or if `plain`, the numbers as they are."""
 
     def refuse(rows: Array, fault: str) -> None:
         if rows.any():
@@ -37,12 +81,9 @@ def inside(column: Any, since: Any, until: Any, describe: Describe) -> Array:
             raise InputError(f"The time of {describe(row)} is {what}.")
 
     refuse(np.asarray(column.is_null(nan_is_null=True)), "which is missing. Fill it in, or remove that row")
-    counted = pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
-    if counted and (bounds := plain_bounds(since, until)):
-        values = np.asarray(column)
-        return _between(values, *bounds, str)
-    window = Window.of(since, until)
-    if counted:
+    if plain:
+        return np.asarray(column)
+    if _is_counted(column):
         values, unclear = _from_epoch(np.asarray(column))
         refuse(unclear, "a number that is no time since 1970. Give since and until as such numbers too")
     elif pa.types.is_temporal(column.type):
@@ -50,17 +91,7 @@ def inside(column: Any, since: Any, until: Any, describe: Describe) -> Array:
     else:
         values, unclear = _from_text(column)
         refuse(unclear, "which cannot be compared. Write times year first, as in 2024-03-01 09:30:00")
-    start = -np.inf if window.start is None else (window.start - EPOCH) // _MICROSECOND
-    end = np.inf if window.end is None else (window.end - EPOCH) // _MICROSECOND
-    return _between(values, start, end, lambda value: f"{np.datetime64(int(value), 'us').astype('M8[s]')}Z")
-
-
-def _between(values: Array, start: float, end: float, show: Any) -> Array:
-    keep = (values >= start) & (values < end)
-    if not keep.any():
-        span = show(values.min()), show(values.max())
-        log.warning("No row lies in the window of time. The rows run from %s to %s.", *span)
-    return keep
+    return values
 
 
 def _typed(column: Any) -> Any:
@@ -68,9 +99,7 @@ def _typed(column: Any) -> Any:
     if isinstance(column, np.ndarray):
         mixed = column.dtype == object and set(map(type, column)) != {str}
         column = pa.array(list(map(_as_text, column)), pa.string()) if mixed else pa.array(column)
-    if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
-        return column
-    if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
+    if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type) or _is_counted(column):
         return column
     try:
         text = pc.utf8_trim_whitespace(column.cast(pa.string()))

@@ -107,7 +107,9 @@ class Community:
 
 _KEYS = {field.name: camel(field.name) for field in fields(Community)}
 _TRACKED = ("community_id", "rank", "status", "joined", "left")
-_OPTIONAL = frozenset((*_TRACKED, "q_value", "flagged", "risk", "members"))  # left out of `to_dict()` when None
+_OPTIONAL = frozenset(
+    (*_TRACKED, "q_value", "flagged", "risk", "members")
+)  # left out of `to_dict()` when None
 
 
 def describe(

@@ -22,7 +22,6 @@ from .._surprise.chance import Chance
 from .community import Community, describe
 from .job import Job, check_method
 from .objectives import OBJECTIVES
-from .result import Result
 
 T = TypeVar("T")
 
@@ -149,26 +148,6 @@ def scores(graph: Graph, job: Job, watcher: Watcher = UNWATCHED) -> Array:
     """Scores in node order. They are exact or nothing, so the time limit does not apply."""
     budget = budget_of(job, watcher, timed=False)
     return budget.run(lambda: questions.scores(csr_of(graph), budget))
-
-
-class Answer(NamedTuple):
-    """A result, with what writing it needs: members and scores by node number."""
-
-    result: Result
-    members: list[Array]
-    scores: Array | None = None
-    newcomers: Array = NO_NODES  # when tracked, the members that have joined an earlier community
-
-
-def run(
-    graph: Graph, job: Job, mode: str, millis: int, watcher: Watcher, starts: Starts = NO_STARTS
-) -> Answer:
-    """`millis` is the time that loading the graph took."""
-    began = time.perf_counter()
-    described, members = communities(graph, job, watcher, starts)
-    levels = scores(graph, job, watcher) if mode == "write" and job.score_property else None
-    result = Result(mode, described, graph.node_count, graph.edge_count, millis, millis_since(began))
-    return Answer(result, list(members), levels)
 
 
 def millis_since(began: float) -> int:

@@ -1,4 +1,4 @@
-"""What flags add to a job: each node's risk, a backtest, the suspects, and under `leads` groups and an order."""
+"""What flags add to a job: each node's risk, a backtest, and under `leads` groups and an order."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,16 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from .._budget import Budget
+from .._database.facts import Traits
+from .._errors import InputError
 from .._graph.csr import mask_of
-from .._graph.graph import Graph, csr_of
+from .._graph.graph import Graph, csr_of, ids_of, kinds_of, look_up_ids
 from .._kernels.jit import Array
 from .._leads import seeding
 from .._leads.decoys import LEVEL
 from .._leads.search import Leads, search
+from .._notices import log
 from .._risks.backtest import Backtest
 from .._risks.estimate import estimate
 from .._risks.flags import Flags
-from .._risks.suspects import Suspect, suspects
 from .._surprise.chance import Chance
 from .._surprise.search import Question
 from .against_chance import listed, question_of
@@ -28,7 +30,39 @@ _FOR_SEARCHING, _FOR_RISKS = 0.7, 0.6  # of the time left
 class Assessment(NamedTuple):
     risks: Array  # by node number; NaN for nodes that are not of a flag's kind
     backtest: Backtest
-    suspects: list[Suspect]
+
+
+def flags_of(graph: Graph, job: Job, traits: Traits | None) -> Flags:
+    """`traits` are there if the graph is from a database."""
+    names, kinds = (
+        (traits.names, traits.kinds) if traits and any(traits.names) else kinds_of(graph) or ((), None)
+    )
+    if job.flagged is None:
+        if traits is None:
+            raise InputError(
+                "flag_property needs the database's nodes, but this graph's ids are its own. Use flagged."
+            )
+        if not len(traits.flagged):
+            raise InputError(
+                f"No projected node has flag_property {job.flag_property!r} set to true or 1. Flag some "
+                "known cases, or project their label."
+            )
+        return Flags(traits.flagged, kinds, names)
+    nodes = look_up_ids(graph, job.flagged)
+    strangers = list(dict.fromkeys(repr(job.flagged[at]) for at in np.flatnonzero(nodes < 0)))
+    if not (nodes >= 0).any():
+        given = (
+            f"None of the flagged ids, such as {strangers[0]:.80}, is in the graph"
+            if strangers
+            else "flagged is empty"
+        )
+        like = "".join(
+            f", which are like {name!r:.80}" for name in ids_of(graph, np.arange(graph.node_count)[-1:])
+        )
+        raise InputError(f"{given}. Give ids of its nodes{like}.")
+    if strangers:
+        log.warning(f"The graph lacks {len(strangers):,} of the flagged ids, such as {strangers[0]:.80}.")
+    return Flags(np.unique(nodes[nodes >= 0]), kinds, names)
 
 
 def assess(graph: Graph, job: Job, watcher: Watcher, flags: Flags) -> Assessment:
@@ -38,8 +72,7 @@ def assess(graph: Graph, job: Job, watcher: Watcher, flags: Flags) -> Assessment
     def work() -> Assessment:
         chance = Chance.of(csr)
         plain = _plain_leads(chance, seed, budget)
-        risks, backtest = estimate(chance, flags, _by_node(plain, csr.n), seed, budget)
-        return Assessment(risks, backtest, suspects(csr, flags.nodes, risks, plain.sets))
+        return Assessment(*estimate(chance, flags, _by_node(plain, csr.n), seed, budget))
 
     return budget.run(work)
 
@@ -62,7 +95,7 @@ def leads(
         budget.progress("Growing groups around the flags")
         level = job.max_q_value or LEVEL
         found = seeding.seeded(chance, question, found, level, flags.nodes, ~np.isnan(risks), budget.stop)
-        return found, Assessment(risks, backtest, suspects(csr, flags.nodes, risks, found.sets))
+        return found, Assessment(risks, backtest)
 
     found, assessment = budget.run(work)
     sets, risks = found.sets, assessment.risks[found.sets.members]

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._database.read.captions import Identity
+from .._database.facts import Identity
 from .._graph.graph import Graph, csr_of, kinds_of
 from .._graph.sets import Sets
 from .._kernels.jit import Array
 from .._text import counted
-from .compute import Answer
+from .answer import Answer
 from .job import Job
 from .member import Member
 
@@ -23,7 +23,9 @@ def by_columns(graph: Graph) -> LookUp:
     names, codes = kinds_of(graph) or ([], None)
     known = [Identity((name,), name) for name in names]
     return lambda nodes: (
-        {} if codes is None else dict(zip(nodes.tolist(), (known[code] for code in codes[nodes]), strict=True))
+        {}
+        if codes is None
+        else dict(zip(nodes.tolist(), (known[code] for code in codes[nodes]), strict=True))
     )
 
 
@@ -36,14 +38,25 @@ def identified(graph: Graph, job: Job, answer: Answer, look_up: LookUp) -> Answe
     tails = among.tails()
     links = np.bincount(tails[sets.owners[tails] == sets.owners[among.indices]], minlength=among.n).tolist()
     marks = [None] * among.n if answer.flagged is None else np.isin(sets.members, answer.flagged).tolist()
+    risks = [None] * among.n if answer.risks is None else answer.risks[sets.members].tolist()
     ids = (name for community in result for name in community.nodes)
     members = [
-        Member(name, who.labels, count, who.properties or {}, mark, who.kind, who.caption)
-        for name, node, count, mark in zip(ids, sets.members.tolist(), links, marks, strict=True)
+        Member(
+            name,
+            who.labels,
+            count,
+            who.properties or {},
+            mark,
+            risk if risk == risk else None,
+            who.kind,
+            who.caption,
+        )
+        for name, node, count, mark, risk in zip(ids, sets.members.tolist(), links, marks, risks, strict=True)
         for who in [known.get(node, nobody)]
     ]
     communities = [
-        replace(one, members=tuple(members[at : at + one.size])) for one, at in zip(result, sets.starts, strict=False)
+        replace(one, members=tuple(members[at : at + len(one.nodes)]))
+        for one, at in zip(result, sets.starts, strict=False)
     ]
     suspects = result.suspects and [
         replace(one, caption=known.get(node, nobody).caption)
@@ -76,10 +89,14 @@ def makeup(members: Sequence[Member]) -> str:
         return _census(members)
     sharers = [one for one in members if one.kind == main]
     verb = "share" if len(sharers) > 1 else "has"
-    return f"{_census(sharers)} {verb} {_census(shared)}" + (f", and have {_census(own)} of their own" if own else "")
+    return f"{_census(sharers)} {verb} {_census(shared)}" + (
+        f", and have {_census(own)} of their own" if own else ""
+    )
 
 
 def _census(members: Sequence[Member]) -> str:
-    counts = sorted(Counter(one.kind or "other node" for one in members).items(), key=lambda pair: (-pair[1], pair[0]))
+    counts = sorted(
+        Counter(one.kind or "other node" for one in members).items(), key=lambda pair: (-pair[1], pair[0])
+    )
     *firsts, last = (counted(count, kind) for kind, count in counts)
     return f"{', '.join(firsts)} and {last}" if firsts else last

@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date, timedelta
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+)
 
-from datetime import date, timedelta
 from .._database import keys
-from .._graph.window import Window, check_bound, plain_bounds
 from .._database.selection import Selection
 from .._errors import InputError
+from .._graph.window import Window, check_bound, plain_bounds
 from .._methods import catalogue
 from .._text import camel, respell, suggest
 from . import limits
@@ -81,7 +89,9 @@ Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, lt=2**63)]
 Real = Annotated[float, BeforeValidator(_real), Field(allow_inf_nan=False)]
 Name = Annotated[str, AfterValidator(_name)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_many), AfterValidator(_names)]
-Listed = Annotated[tuple[Name, ...], BeforeValidator(_many), AfterValidator(lambda names: (*dict.fromkeys(names),))]
+Listed = Annotated[
+    tuple[Name, ...], BeforeValidator(_many), AfterValidator(lambda names: (*dict.fromkeys(names),))
+]
 Bound = Annotated[str | int | float, BeforeValidator(_bound)]
 
 PROJECTION_KEYS = frozenset(
@@ -179,7 +189,9 @@ class Job(BaseModel):
                     "Set relationship_weight_property, or use 'count'."
                 )
         if both := [label for label in self.via_labels if label in self.node_labels]:
-            raise InputError(f"via_labels makes each {both[0]} a link, so it is no node. Take it out of node_labels.")
+            raise InputError(
+                f"via_labels makes each {both[0]} a link, so it is no node. Take it out of node_labels."
+            )
         if self.flag_property and self.flagged is not None:
             raise InputError("flag_property and flagged both say which nodes are flagged. Give one of them.")
 
@@ -191,21 +203,26 @@ class Job(BaseModel):
             Window.of(self.since, self.until)
         if bounded and self.gds_graph and not self.via_labels:
             raise InputError(
-                "The relationships of a GDS graph have no dates for time_property. Choose the window when you "
-                "project it, or project by labels."
+                "The relationships of a GDS graph have no dates for time_property. Choose the window when "
+                "you project it, or project by labels."
             )
 
     def _check_outputs(self) -> None:
         if len(set(outputs(self))) < len(outputs(self)):
             raise InputError(
-                "write_property, density_property, score_property and risk_property must differ, or one would "
-                f"overwrite another: they are {', '.join(map(repr, outputs(self)))}."
+                "write_property, density_property, score_property and risk_property must differ, or one "
+                f"would overwrite another: they are {', '.join(map(repr, outputs(self)))}."
             )
-        read = dict.fromkeys(keys.properties(self.node_key), "node_key") | {self.flag_property: "flag_property"}
+        read = dict.fromkeys(keys.properties(self.node_key), "node_key") | {
+            self.flag_property: "flag_property"
+        }
         if keys.may_name_a_label(self.node_key):
             read[str(self.node_key).partition(":")[2]] = "node_key"
         if self.via_labels:
-            read |= {self.relationship_weight_property: "the events' weight", self.time_property: "time_property"}
+            read |= {
+                self.relationship_weight_property: "the events' weight",
+                self.time_property: "time_property",
+            }
         for name in outputs(self):
             if name in read:
                 raise InputError(f"Writing {name!r} would overwrite {read[name]}. Write another property.")
@@ -247,6 +264,13 @@ def selection(job: Job) -> Selection:
     )
 
 
+def settled(job: Job, wanted: Selection, name_of: Callable[[Any], Any]) -> Job:
+    """With node_key as the database understood it, and given nodes named as the projection names them."""
+    flagged = job.flagged and tuple(map(name_of, job.flagged))
+    changes = {"node_key": wanted.key, "include": tuple(map(name_of, job.include)), "flagged": flagged}
+    return job.model_copy(update={key: value for key, value in changes.items() if value != getattr(job, key)})
+
+
 def outputs(job: Job) -> list[str]:
     names = (job.write_property, job.density_property, job.score_property, job.risk_property)
     return [name for name in names if name]
@@ -254,6 +278,11 @@ def outputs(job: Job) -> list[str]:
 
 def has_flags(job: Job) -> bool:
     return job.flag_property is not None or job.flagged is not None
+
+
+def names_members(job: Job) -> bool:
+    """Whether its communities have `members`."""
+    return bool(job.show) or has_flags(job)
 
 
 def check_method(job: Job, weighted: bool = False, by_size: bool = False) -> catalogue.Request:

@@ -44,7 +44,7 @@ LIMITS: dict[str, dict[str, str]] = {
         "track": "--track compares with communities in a database, so it cannot take --file.",
         "gds_graph node_key node_labels parameters query relationship_types": "{key} is for a database, "
         "but --file reads a file. Use one or the other.",
-        "via_labels show": "{key} is for a database: a file's nodes have no labels or properties. Leave it out.",
+        "via_labels show": "{key} is for a database: a file's nodes have only ids. Leave it out.",
         "flag_property": "{key} is for a database. For a file, list the flagged ids in another, and pass "
         "--flagged FILE.",
     },

@@ -14,6 +14,7 @@ class Member:
         links: how many other members it is linked to.
         properties: the values of those that `show` names, with None for a missing one.
         flagged: with flags, whether it is flagged.
+        risk: with flags, its risk, if it is of a flag's kind.
         kind, caption: the label and the text by which the table and the report know it.
     """
 
@@ -22,10 +23,16 @@ class Member:
     links: int
     properties: dict[str, Any] = field(default_factory=dict, hash=False)
     flagged: bool | None = None
+    risk: float | None = None
     kind: str = ""
     caption: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         """As JSON shows it."""
-        record = {"id": self.id, "labels": list(self.labels), "links": self.links, "properties": self.properties}
-        return record if self.flagged is None else record | {"flagged": self.flagged}
+        record = {
+            "id": self.id,
+            "labels": list(self.labels),
+            "links": self.links,
+            "properties": self.properties,
+        }
+        return record if self.flagged is None else record | {"flagged": self.flagged, "risk": self.risk}

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from .._risks.backtest import Backtest
-from . import tables
 from .._status import Status
 from .._text import camel, in_bytes
+from . import tables
 from .community import Community, as_record
 
 
@@ -26,7 +26,7 @@ class Gone:
 
 @dataclass(frozen=True)
 class Suspect:
-    """An unflagged node, how many times likelier than the average of its kind it is to be flagged, and why."""
+    """An unflagged node, how many times likelier than the average of its kind to be flagged, and why."""
 
     id: Any
     risk: float
@@ -35,7 +35,7 @@ class Suspect:
     caption: str = ""
 
     def to_dict(self) -> dict[str, Any]:
-        return {"id": self.id, "risk": self.risk, "reason": self.reason}
+        return {"id": self.id, "caption": self.caption, "risk": self.risk, "reason": self.reason}
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ def by_member(communities: Sequence[Community], figures: Sequence[str], shown: S
     """`shown` are the members' properties. One that is called as another column is gets "node." before it."""
     header, rows = by_community(communities, figures)
     marked = "flagged" in figures
-    header = ["node", *header, *["nodeFlagged"] * marked, *["labels", "links"] * bool(shown)]
+    header = ["node", *header, *["nodeFlagged", "nodeRisk"] * marked, *["labels", "links"] * bool(shown)]
     header += [f"node.{name}" if name in header else name for name in shown]
 
     def members() -> Iterator[list[Any]]:
@@ -36,7 +36,7 @@ def by_member(communities: Sequence[Community], figures: Sequence[str], shown: S
                 yield from ([node, *row, *[None] * (len(header) - len(row) - 1)] for node in one.nodes)
             for who in one.members or ():
                 about = [":".join(who.labels), who.links, *map(who.properties.get, shown)] if shown else []
-                yield [who.id, *row, *[who.flagged] * marked, *about]
+                yield [who.id, *row, *[who.flagged, who.risk] * marked, *about]
 
     return header, members()
 
@@ -53,13 +53,18 @@ def to_pandas(communities: Iterable[Community], by: str = "member") -> Any:
         raise InputError(f"by must be 'member' or 'community', not {by!r:.80}.")
     found = list(communities) if isinstance(communities, Iterable) else [communities]
     if odd := [one for one in found if not isinstance(one, Community)]:
-        raise InputError(f"to_pandas() takes communities, not {type(odd[0]).__name__}. Pass what communities() gave.")
+        raise InputError(
+            f"to_pandas() takes communities, not {type(odd[0]).__name__}. Pass what communities() gave."
+        )
     try:
         import pandas as pd
     except ImportError:
         raise InputError("to_pandas() needs pandas. Install it: pip install pandas") from None
     optional = (*TRACKED, "strength", "q_value", "flagged", "risk")
-    figures = [*FIGURES, *(n for n in optional if n == "strength" or any(getattr(c, n) is not None for c in found))]
+    figures = [
+        *FIGURES,
+        *(n for n in optional if n == "strength" or any(getattr(c, n) is not None for c in found)),
+    ]
     if by == "community":
         header, rows = by_community(found, figures)
         return pd.DataFrame(list(rows), columns=header).assign(nodes=[list(one.nodes) for one in found])

@@ -1,45 +1,62 @@
 """What the page shows of each community."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._database import browser
+from .._database.facts import TypedLinks
+from .._database.selection import Selection
 from .._graph.csr import as_nodes, largest
 from .._graph.graph import Graph, csr_of, keys_of
 from .._graph.sets import Sets
+from .._jobs.answer import Answer
 from .._jobs.community import Community, numbered, sentence
-from .._jobs.compute import Answer
+from .._jobs.identify import holders, makeup
 from .._jobs.job import Job
+from .._jobs.member import Member
+from .._kernels.jit import Array
 from .._kernels.surprise.figures import LEFT, RIGHT
 from .._surprise.chance import Chance
-from .._text import printable
+from .._text import counted, printable
 from .drawing import Drawing, draw
 
 MOST_CARDS = 500
 _MOST_LINKS_DRAWN = 100_000  # in all; each takes about 50 bytes
 _LONGEST_LABEL = 18
+_MOST_NAMED = 3  # of the shared members, in a sentence
+
+
+class Row(NamedTuple):
+    """A member as the page shows it. All text is printable."""
+
+    name: str
+    kind: str
+    caption: str
+    values: list[str]  # of the properties that the job shows
+    label: str  # cut to fit in a drawing
+    joined: bool  # whether it is new to a tracked community
+    flagged: bool
+    risk: float | None
+    strength: float  # its weight inside
 
 
 class Card(NamedTuple):
     number: int
     community: Community
-    sentence: str
-    names: list[str]
-    labels: list[str]  # the names, cut to fit in a drawing
-    joined: list[bool]  # which of them are new to a tracked community
-    members: list[tuple[int, float]]  # positions among the names, by their weight inside
+    sentences: list[str]
+    rows: list[Row]  # in the order of the community's nodes
     drawing: Drawing | None
     cypher: str
 
 
-def cards(graph: Graph, job: Job, answer: Answer, key: str | None) -> Iterator[Card]:
-    """`key` is the property that holds the nodes' names, unless they are element ids."""
+def cards(graph: Graph, job: Job, answer: Answer, wanted: Selection) -> Iterator[Card]:
+    """`wanted` says how a query finds the members."""
     listed = numbered(answer.result.communities)[:MOST_CARDS]
     sets = Sets.of([answer.members[number if one.rank is None else one.rank] for number, one in listed])
-    joined = np.isin(sets.members, answer.newcomers)
+    joined, types = np.isin(sets.members, answer.newcomers), _link_types(answer.typed, sets, graph.node_count)
     shown, sides = (
         csr_of(graph).induced(sets.members),
         Chance.of(csr_of(graph), sets.members).side[sets.members],
@@ -47,23 +64,63 @@ def cards(graph: Graph, job: Job, answer: Answer, key: str | None) -> Iterator[C
     links_left = _MOST_LINKS_DRAWN
     for at, (number, community) in enumerate(listed):
         nodes = as_nodes(np.arange(*sets.starts[at : at + 2]))
-        inside, names = shown.induced(nodes), list(map(printable, community.nodes))
-        labels = [_cut(printable(key)) for key in keys_of(graph)[sets.members[nodes]].tolist()]
+        inside, members = shown.induced(nodes), community.members or ()
         strength = inside.weight_into(inside.nodes, inside.nodes)
-        right = sides[nodes] == RIGHT if (sides[nodes] >= LEFT).all() else None
-        drawing = draw(inside, strength, right, labels) if links_left > 0 else None
-        links_left -= drawing.links if drawing else 0
-        yield Card(
-            number,
-            community,
-            sentence(community, _kind(job)),
-            names,
-            labels,
+        columns = (
+            members,
+            keys_of(graph)[sets.members[nodes]].tolist(),
             joined[nodes].tolist(),
-            [(v, strength[v]) for v in largest(strength, inside.n)],
-            drawing,
-            browser.show(community.nodes, key, job.node_labels, job.relationship_types),
+            strength.tolist(),
         )
+        rows = [_row(*member, job.show) for member in zip(*columns, strict=True)]
+        right = sides[nodes] == RIGHT if (sides[nodes] >= LEFT).all() else None
+        drawing = draw(inside, strength, right, [row.label for row in rows]) if links_left > 0 else None
+        links_left -= drawing.links if drawing else 0
+        said = [_makeup(members), _most_shared(members), sentence(community, _kind(job)), types[at]]
+        cypher = browser.show(community.nodes, wanted)
+        yield Card(number, community, [printable(one) for one in said if one], rows, drawing, cypher)
+
+
+def _row(member: Member, key: object, joined: bool, strength: float, shown: Sequence[str]) -> Row:
+    values = [printable("" if (value := member.properties.get(name)) is None else value) for name in shown]
+    name, kind, caption = map(printable, (member.id, member.kind, member.caption))
+    label = _cut(printable(member.caption or key))
+    return Row(name, kind, caption, values, label, joined, bool(member.flagged), member.risk, strength)
+
+
+def _makeup(members: Sequence[Member]) -> str:
+    return f"{makeup(members)}." if len({one.kind for one in members}) > 1 else ""
+
+
+def _most_shared(members: Sequence[Member]) -> str:
+    main = holders(members)
+    shared = [one for one in members if main and one.kind != main and one.links > 1]
+    first = sorted(shared, key=lambda one: -one.links)[:_MOST_NAMED]
+    named = (
+        f"{one.kind} {one.caption or str(one.id).removeprefix(f'{one.kind}:')} "
+        f"({counted(one.links, main or '')})"
+        for one in first
+    )
+    return f"Most shared: {', '.join(named)}." if first else ""
+
+
+def _link_types(typed: TypedLinks | None, sets: Sets, n: int) -> list[str]:
+    """For each set, a sentence that counts the relationships and events inside it."""
+    if typed is None or not len(typed.types):
+        return [""] * len(sets)
+    owner, kinds = np.full(n, -1), len(typed.names)
+    owner[sets.members] = sets.owners
+    owners = owner[typed.sources]
+    inside = (owners >= 0) & (owners == owner[typed.targets])
+    counts = np.bincount(owners[inside] * kinds + typed.types[inside], minlength=len(sets) * kinds)
+
+    def said(row: Array) -> str:
+        parts = [
+            f"{row[at]:,} {typed.names[at]}" for at in largest(row, kinds) if row[at] and typed.names[at]
+        ]
+        return f"Links by type: {', '.join(parts)}." if parts else ""
+
+    return list(map(said, counts.reshape(len(sets), kinds)))
 
 
 def _cut(label: str) -> str:

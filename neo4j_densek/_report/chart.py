@@ -1,12 +1,15 @@
-"""Density against size, on a logarithmic axis, in SVG coordinates."""
+"""The charts, in SVG coordinates."""
 
 import math
 from collections.abc import Iterable, Sequence
 
 from .._jobs.community import Community
+from .._risks.backtest import Backtest
 
 
 class Chart:
+    """Density against size, on a logarithmic axis."""
+
     LEFT, RIGHT, TOP, BOTTOM = 70, 980, 14, 270
     MARKS = 20  # communities; more would hide the curve
 
@@ -40,6 +43,38 @@ class Chart:
 
     def _points(self, pairs: Iterable[tuple[int, float]]) -> str:
         return " ".join(f"{self.x(size)},{self.y(density)}" for size, density in pairs)
+
+
+class RecoveryChart:
+    """The hidden flags that have come back, against the number of suspects read."""
+
+    LEFT, RIGHT, TOP, BOTTOM = 70, 980, 14, 220
+
+    def __init__(self, backtest: Backtest) -> None:
+        curves = {
+            "risk": backtest.curve,
+            "pagerank": backtest.pagerank_curve,
+            "chance": backtest.chance_curve,
+        }
+        self._most = backtest.suspects
+        self.counts = _ticks(max(1, *(curve[-1] for curve in curves.values())))
+        self.depths = [depth for depth in _ticks(self._most) if depth <= self._most]
+        self.lines = {
+            name: " ".join(f"{self.x(depth)},{self.y(count)}" for depth, count in enumerate((0, *curve)))
+            for name, curve in curves.items()
+        }
+
+    def x(self, depth: int) -> float:
+        return round(self.LEFT + depth / self._most * (self.RIGHT - self.LEFT), 1)
+
+    def y(self, count: float) -> float:
+        return round(self.BOTTOM - count / self.counts[-1] * (self.BOTTOM - self.TOP), 1)
+
+
+def _ticks(highest: float) -> list[int]:
+    """About five whole, round numbers from 0 to `highest` or just beyond."""
+    step = round(next(step for step in _round_numbers(max(1, highest / 5)) if step >= highest / 5))
+    return list(range(0, math.ceil(highest) + step, step))
 
 
 def _round_numbers(start: float, decades: int = 2) -> list[float]:

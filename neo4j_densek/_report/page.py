@@ -1,20 +1,33 @@
 """Filling the template. Jinja escapes every value, so names stay text."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import jinja2
 
 from .._graph.graph import Graph
-from .._jobs.community import Community, change_text, expected_text, gap_text, p_text, verdict, why_none
-from .._jobs.compute import Answer
-from .._jobs.job import Job
+from .._jobs.answer import Answer
+from .._jobs.community import (
+    Community,
+    change_text,
+    expected_text,
+    gap_text,
+    p_text,
+    q_text,
+    verdict,
+    why_none,
+)
+from .._jobs.job import Job, selection
 from .._jobs.objectives import OBJECTIVES
 from .._text import plural, printable
 from .._version import __version__
 from .cards import cards
-from .chart import Chart
+from .chart import Chart, RecoveryChart
 from .drawing import FONT
+
+_COLOURS = 7  # in page.css; any further labels share a grey
 
 
 def render(graph: Graph, job: Job, answer: Answer, profile: Sequence[Community], file: str | None) -> str:
@@ -30,17 +43,25 @@ def render(graph: Graph, job: Job, answer: Answer, profile: Sequence[Community],
     templates.filters.update(
         change=change_text, gap=gap_text, verdict=verdict, expected=expected_text, p=p_text
     )
-    key = "id" if file else job.node_key
-    shown = list(cards(graph, job, answer, key))
+    templates.filters.update(q=q_text, printable=printable)
+    wanted = replace(selection(job), key="id" if file else job.node_key)
+    shown, backtest = list(cards(graph, job, answer, wanted)), answer.result.backtest
+    kinds = Counter(row.kind for card in shown for row in card.rows if row.kind)
     return templates.get_template("page.html").render(
         title=printable(file or _selection(job)),
-        surprise=not OBJECTIVES[job.objective].proves,
+        objective=job.objective,
+        colours={kind: min(at, _COLOURS) for at, (kind, _) in enumerate(kinds.most_common())},
+        shown=list(map(printable, job.show)),
+        with_flags=answer.flagged is not None,
+        suspects=answer.result.suspects,
+        backtest=backtest,
+        recovery=RecoveryChart(backtest) if backtest and backtest.curve else None,
         question=_question(job),
         included=printable(", ".join(map(str, job.include))),
         why_none=why_none(job, graph.edge_count),
         graph=graph,
         from_file=bool(file),
-        unnamed=key is None,
+        unnamed=wanted.key is None,
         total=len(answer.result),
         gone=answer.result.gone,
         cards=shown,

@@ -56,9 +56,10 @@ def sentence(backtest: Backtest) -> str:
         return "A backtest needs at least two flags, so nothing shows whether these risks beat chance."
     chance, p = backtest.found_by_chance, backtest.p_value
     counts = (
-        f"With {backtest.hidden:,} of the {backtest.flagged:,} flags hidden, {backtest.found:,} came back in the "
-        f"first {plural(backtest.suspects, 'suspect')}; PageRank finds {backtest.found_by_pagerank:,}, and chance "
-        + (f"{chance:.0f}" if chance >= 10 else f"{chance:.2g}" if chance >= 0.01 else "under 0.01")
+        f"With {backtest.hidden:,} of the {backtest.flagged:,} flags hidden, {backtest.found:,} came back in "
+        "the "
+        f"first {plural(backtest.suspects, 'suspect')}; PageRank finds {backtest.found_by_pagerank:,}, and "
+        "chance " + (f"{chance:.0f}" if chance >= 10 else f"{chance:.2g}" if chance >= 0.01 else "under 0.01")
     )
     verdict = "better" if backtest.better_than_chance else "no better"
     shown = f"= {p:.2g}" if p >= 0.001 else "< 0.001"

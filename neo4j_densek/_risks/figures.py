@@ -36,7 +36,7 @@ def pageranks(csr: Csr, flags: Array, folds: Array, budget: Budget) -> tuple[Arr
 
 
 def own_figures(csr: Csr, lead_scores: Array) -> list[Array]:
-    """Logarithms: of how rare so good a lead is, of the degree, the neighbours' degree, and a link's weight."""
+    """Logarithms of how rare so good a lead is, the degree, the neighbours' degree and a link's weight."""
     _, of_node, counts = np.unique(lead_scores.astype(np.float32), return_inverse=True, return_counts=True)
     place = np.cumsum(counts[::-1])[::-1] - (counts - 1) / 2
     degree = np.log(np.maximum(1, csr.degrees), dtype=np.float32)

@@ -1,5 +1,6 @@
 """The nodes that are known to be bad. Nothing here loads a kernel."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,3 +15,4 @@ class Flags(NamedTuple):
 
     nodes: np.ndarray[Any, Any]
     kinds: np.ndarray[Any, Any] | None = None
+    names: Sequence[str] = ()  # of the kinds

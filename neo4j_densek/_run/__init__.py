@@ -3,6 +3,7 @@
 A source is a `Graph` in memory, a `Connection` to a database, or one of these two.
 """
 
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 
@@ -14,3 +15,11 @@ class File(NamedTuple):
 class SparkFrame(NamedTuple):
     frame: Any
     options: dict[str, Any]  # any of `aggregation`, `default_weight` and `scratch`
+
+
+class Detail(IntEnum):
+    """How much to find out about members, beyond what the job asks for. Each includes the one before."""
+
+    ASKED = 0
+    CAPTIONS = 1
+    LINK_TYPES = 2

@@ -1,30 +1,43 @@
 """The local engine against a database: project, compute and, in write mode, write."""
 
 import time
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from .._database import community_nodes, interrupt
 from .._database.connection import Connection
+from .._database.facts import Identity
 from .._database.held_transaction import DroppedError
 from .._database.id_guard import IdGuard
-from .._database.read import projection
+from .._database.read import captions, events, projection
+from .._database.read.projection import Projection
 from .._database.write.locks import WriteLock, with_write_lock
 from .._database.write.writeback import Fence, Members, Writer
-from .._graph.graph import Graph
-from .._jobs import compute, memory
-from .._jobs.compute import NO_STARTS, UNWATCHED, Answer, Starts, Watcher, millis_since
-from .._jobs.job import Job, outputs, selection
+from .._errors import DatabaseError
+from .._graph.graph import Graph, csr_of
+from .._jobs import answer as answers
+from .._jobs import identify, memory
+from .._jobs.answer import Answer, Examined
+from .._jobs.compute import NO_STARTS, UNWATCHED, Watcher, millis_since
+from .._jobs.job import Job, names_members, outputs, selection, settled
 from .._jobs.result import Estimate, Result
+from .._kernels.jit import Array
 from .._notices import log
 from .._tracking.tracking import Attempt, Tracking
+from . import Detail
 
 _RESTARTS = 3  # each may repeat a long solve
 
 
-def _project(connection: Connection, guard: IdGuard, job: Job, watcher: Watcher) -> projection.Projection:
-    def work() -> projection.Projection:
+def _project(
+    connection: Connection, guard: IdGuard, job: Job, watcher: Watcher, detail: Detail = Detail.ASKED
+) -> Projection:
+    wanted = replace(selection(job), with_types=detail >= Detail.LINK_TYPES)
+
+    def work() -> Projection:
         return projection.project(
-            connection, guard, selection(job), lambda size: memory.admit(size, job), watcher.progress
+            connection, guard, wanted, lambda size: memory.admit(size, job), watcher.progress
         )
 
     found = interrupt.watched(connection, watcher.cancelled, work)
@@ -47,31 +60,70 @@ def estimate(connection: Connection, job: Job) -> Estimate:
     return memory.estimate(size, job)
 
 
-def examine(connection: Connection, job: Job, mode: str, watcher: Watcher) -> tuple[Graph, Answer]:
+def examine(connection: Connection, job: Job, mode: str, watcher: Watcher, detail: Detail) -> Examined:
     """Project and solve. With `track`, also compare with what is stored, as the next write would."""
     began, connection = time.perf_counter(), interrupt.for_one_job(connection)
     with IdGuard(connection, write=False) as guard:
-        projected = _project(connection, guard, job, watcher)
-        graph, starts, known = projected.graph, NO_STARTS, None
-        if job.track:
-            tracking = Tracking(guard, projected, job, Attempt())
-            starts = interrupt.watched(connection, watcher.cancelled, tracking.starts)
-            known = interrupt.watched(connection, watcher.cancelled, lambda: tracking.repeated(mode))
-            held = interrupt.watched(connection, watcher.cancelled, tracking.holders)
-    answer = _solved(graph, job, mode, millis_since(began), watcher, starts, known)
-    return graph, tracking.compare(answer, held)[0] if job.track else answer
+        projected = _project(connection, guard, job, watcher, detail)
+        job = settled(job, projected.selection, projected.nodes.by_element_id)
+        tracking = Tracking(guard, projected, job, Attempt()) if job.track else None
+        held = tracking and interrupt.watched(connection, watcher.cancelled, tracking.holders)
+        if job.node_key or not (detail or names_members(job)):
+            guard.close()  # no id is looked up after the search, or a key confirms it
+        answer = _solved(connection, projected, job, mode, began, watcher, tracking)
+        if detail or names_members(job):
+            answer = _identified(guard, projected, job, answer)
+    return Examined(projected.graph, job, tracking.compare(answer, held)[0] if tracking and held else answer)
+
+
+def recall(connection: Connection, job: Job, stored: Callable[[Graph, Job], Answer]) -> Examined:
+    connection = interrupt.for_one_job(connection)
+    with IdGuard(connection, write=False) as guard:
+        projected = _project(connection, guard, job, UNWATCHED, Detail.LINK_TYPES)
+        job = settled(job, projected.selection, projected.nodes.by_element_id)
+        answer = stored(projected.graph, job)._replace(flagged=projected.traits and projected.traits.flagged)
+        return Examined(projected.graph, job, _identified(guard, projected, job, answer))
 
 
 def _solved(
-    graph: Graph, job: Job, mode: str, millis: int, watcher: Watcher, starts: Starts, known: Answer | None
+    connection: Connection,
+    projected: Projection,
+    job: Job,
+    mode: str,
+    began: float,
+    watcher: Watcher,
+    tracking: Tracking | None,
 ) -> Answer:
-    """`known` is the answer to a tracked job that is repeated, which needs no search."""
-    if known is None:
-        return compute.run(graph, job, mode, millis, watcher, starts)
-    began = time.perf_counter()
-    scores = compute.scores(graph, job, watcher) if mode == "write" and job.score_property else None
-    result = replace(known.result, project_millis=millis, compute_millis=millis_since(began))
-    return known._replace(result=result, scores=scores)
+    starts, known, graph = NO_STARTS, None, projected.graph
+    if tracking:
+        starts = interrupt.watched(connection, watcher.cancelled, tracking.starts)
+        known = interrupt.watched(connection, watcher.cancelled, tracking.repeated)
+    answer = answers.run(graph, job, mode, millis_since(began), watcher, starts, projected.traits, known)
+    if projected.has_nodes and (
+        asked := events.suspicion(projected.selection, csr_of(graph), projected.nodes.ids, answer.members)
+    ):
+        with suppress(DatabaseError):  # advice is not worth the answer
+            for (notice,) in connection.run(asked["statement"], asked["parameters"]):
+                log.warning(notice)
+    return answer
+
+
+def _identified(guard: IdGuard, projected: Projection, job: Job, answer: Answer) -> Answer:
+    def look_up(chosen: Array) -> dict[int, Identity]:
+        if not projected.has_nodes:
+            return {}
+        try:
+            return captions.read(guard, projected.nodes, projected.selection, chosen, outputs(job))
+        except DroppedError:
+            if guard.write:
+                raise
+            log.warning(
+                "The connection to Neo4j was lost, and an id may have passed to another node since, so "
+                "members have no labels or properties. Run the job again; node_key avoids that."
+            )
+            return {}
+
+    return identify.identified(projected.graph, job, answer, look_up)._replace(typed=projected.typed)
 
 
 def write(
@@ -98,14 +150,13 @@ def _write(connection: Connection, job: Job, watcher: Watcher, fence: Fence, att
 
         guarded = Watcher(watcher.progress, cancelled)
         projected = _project(connection, guard, job, guarded)
+        job = settled(job, projected.selection, projected.nodes.by_element_id)
         writer = Writer(guard, projected, fence)
         interrupt.watched(connection, cancelled, lambda: writer.scan.spare_other_data(outputs(job)))
         tracking = Tracking(guard, projected, job, attempt) if job.track else None
-        starts, known = NO_STARTS, None
-        if tracking:
-            starts = interrupt.watched(connection, cancelled, tracking.starts)
-            known = interrupt.watched(connection, cancelled, lambda: tracking.repeated("write"))
-        answer = _solved(projected.graph, job, "write", millis_since(began), guarded, starts, known)
+        answer = _solved(connection, projected, job, "write", began, guarded, tracking)
+        if names_members(job):
+            answer = _identified(guard, projected, job, answer)
         return store(connection, writer, job, answer, guarded, tracking)
 
 
@@ -131,8 +182,9 @@ def store(
 
     def work(lock: WriteLock) -> Result:
         _note_tracked(connection, job)
-        if job.score_property and answer.scores is not None:
-            writer.scores(lock, job.score_property, answer.scores, watcher.progress)
+        for name, values in ((job.score_property, answer.scores), (job.risk_property, answer.risks)):
+            if name and values is not None:
+                writer.scores(lock, name, values, watcher.progress)
         names = (job.write_property, job.density_property)
         held = writer.scan.holders(*names)
         written, records = tracking.refreshed().compare(answer, held) if tracking else (answer, None)

@@ -18,8 +18,9 @@ from .._database.write.writeback import Fence, Writer
 from .._errors import InputError
 from .._graph.ids import as_column
 from .._jobs import limits, memory
+from .._jobs.answer import Answer
 from .._jobs.community import Community
-from .._jobs.compute import UNWATCHED, Answer, Watcher, millis_since
+from .._jobs.compute import UNWATCHED, Watcher, millis_since
 from .._jobs.job import Job, outputs, selection
 from .._jobs.result import Result
 from .._spark import answers, files, frames, from_neo4j, remote

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from .._graph.graph import Graph
-from .._jobs import compute, limits
+from .._jobs import answer, compute, identify, limits
+from .._jobs.answer import Answer, Examined
 from .._jobs.community import Community
-from .._jobs.compute import UNWATCHED, Answer, Watcher, millis_since
-from .._jobs.job import Job, check_method
+from .._jobs.compute import UNWATCHED, Watcher, millis_since
+from .._jobs.job import Job, check_method, names_members
 from .._jobs.result import Estimate, Result
-from . import File, SparkFrame
+from . import Detail, File, SparkFrame
 
 if TYPE_CHECKING:
     from .._database.connection import Connection
@@ -22,10 +23,16 @@ if TYPE_CHECKING:
     LocalSource = Graph | File | Connection
 
 
-def read(source: LocalSource | SparkFrame, job: Job, mode: str, watcher: Watcher = UNWATCHED) -> Result:
+def read(
+    source: LocalSource | SparkFrame,
+    job: Job,
+    mode: str,
+    watcher: Watcher = UNWATCHED,
+    detail: Detail = Detail.ASKED,
+) -> Result:
     """Find the communities with either engine, and write nothing."""
     if job.engine == "local" and not isinstance(source, SparkFrame):
-        return examine(source, job, mode, watcher)[1].result
+        return examine(source, job, mode, watcher, detail).answer.result
     from . import on_spark
 
     assert not isinstance(source, Graph)
@@ -57,16 +64,28 @@ def write(
     return on_spark.write(connection, job, watcher, fence)
 
 
-def examine(source: LocalSource, job: Job, mode: str, watcher: Watcher = UNWATCHED) -> tuple[Graph, Answer]:
+def examine(
+    source: LocalSource, job: Job, mode: str, watcher: Watcher = UNWATCHED, detail: Detail = Detail.ASKED
+) -> Examined:
     """As `read`, for callers that need the graph and the members' node numbers too."""
     if isinstance(source, Graph | File):
         graph, millis = load(source, job, watcher)
-        return graph, compute.run(graph, job, mode, millis, watcher)
+        found = answer.run(graph, job, mode, millis, watcher)
+        if detail or names_members(job):
+            found = identify.identified(graph, job, found, identify.by_columns(graph))
+        return Examined(graph, job, found)
     from . import on_database
 
     limits.check(job, limits.IN_MEMORY)
     check_method(job)
-    return on_database.examine(source, job, mode, watcher)
+    return on_database.examine(source, job, mode, watcher, detail)
+
+
+def recall(connection: Connection, job: Job, stored: Callable[[Graph, Job], Answer]) -> Examined:
+    """As `examine` for a report, but `stored` gives the communities in today's graph."""
+    from . import on_database
+
+    return on_database.recall(connection, job, stored)
 
 
 def profile(

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._graph.graph import Graph, csr_of
-from .._jobs import compute
+from .._jobs import answer, compute
 from .._jobs.job import Job
 from .._kernels.cache import signatures
 from .._kernels.graph import sparse
@@ -48,7 +48,9 @@ def _against_chance() -> None:
     rows = np.random.default_rng(0).integers(2000, size=(4000, 2)) * 2 + [0, 1]
     planted = [(u, v) for u in range(0, 24, 2) for v in range(1, 24, 2)]
     for more in ([], [(0, 2)]):
-        compute.communities(Graph.from_edges(np.vstack([rows, *planted, *more])), Job(objective="leads"))
+        graph = Graph.from_edges(np.vstack([rows, *planted, *more]))
+        compute.communities(graph, Job(objective="surprise"))
+        answer.run(graph, Job(objective="leads", flagged=range(0, 16, 2)), "stats", 0, compute.UNWATCHED)
 
 
 def _published_methods() -> None:

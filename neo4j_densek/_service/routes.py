@@ -1,22 +1,30 @@
 """What the plugin asks for. It reads the database; these check, build and solve as every other door does."""
 
 import time
+from typing import Any
 
 import numpy as np
 
 from .. import _notices
-from .._database import schema
+from .._database import keys, schema
 from .._database.cypher import HIDDEN_LABELS
-from .._database.read import by_gds, by_query, rows
-from .._database.read.nodes import NodeSet
+from .._database.read import by_gds, events
+from .._database.read.projection import Projection
 from .._database.selection import Size
 from .._errors import InputError
-from .._graph.graph import Graph
-from .._jobs import compute, limits, memory
-from .._jobs.job import Job, check_method, from_cypher, in_cypher_terms, selection
+from .._graph.graph import csr_of
+from .._jobs import answer as answers
+from .._jobs import compute, identify, limits, memory
+from .._jobs.answer import Answer
+from .._jobs.job import Job, check_method, from_cypher, has_flags, in_cypher_terms, selection, settled
+from .._jobs.objectives import OBJECTIVES
 from .._methods import catalogue
-from .._run import runner
-from . import wire
+from . import shipment, wire
+
+# The revision from which the plugin honours each key. An older one would ignore it.
+_SINCE = {"clear_outside": 2} | dict.fromkeys(
+    ("via_labels", "time_property", "show", "flag_property", "flagged", "risk_property"), 3
+)
 
 
 def _job(config: dict[str, object]) -> Job:
@@ -29,16 +37,20 @@ def check(request: wire.Reader, max_bytes: int) -> bytes:
     header = request.header(wire.Check)
     job = _job(header.config)
     check_method(job)
-    if header.revision < 2 and job.clear_outside:
-        raise _too_old("clear_outside")  # it would ignore the key
-    wanted = selection(job)
-    schema.check_against(wanted, lambda kind: header.known.get(kind, []))
+    for key, revision in _SINCE.items():
+        if header.revision < revision and getattr(job, key):
+            raise _too_old(key)
+    by_label = keys.may_name_a_label(job.node_key) and job.node_key not in header.known.get("property", [])
+    if header.revision < 3 and (by_label or keys.by_label(job.node_key)):
+        raise _too_old("a node_key for each label")
+    wanted = schema.check_against(selection(job), lambda kind: header.known.get(kind, []))
     if job.gds_graph:
         by_gds.check_against(wanted, header.gds_graphs)
     if header.own_ids:
         needs = {"stream": "yield them", "write": "write to them"}.get(header.mode or "")
         by_gds.check_own_ids(wanted, needs or ("pick among them" if header.picked else None))
-    return wire.frame({"maxRequestBytes": max_bytes, "hiddenLabels": HIDDEN_LABELS})
+    reads = {"nodeKey": wanted.key, "reads": {} if header.own_ids else shipment.statements(wanted)}
+    return wire.frame({"maxRequestBytes": max_bytes, "hiddenLabels": HIDDEN_LABELS, **reads})
 
 
 def _too_old(feature: str) -> InputError:
@@ -64,31 +76,38 @@ def solve(request: wire.Reader, watcher: compute.Watcher) -> bytes:
     job, count = _job(header.config), header.relationships
     if request.left != 8 * (header.nodes + (3 if header.weighted else 2) * count):
         raise wire.malformed("its arrays do not match its counts")
-    if header.revision < 2 and job.objective == "surprise" and header.mode != "write":
-        raise _too_old(f"the objective 'surprise' in densek.{header.mode}")  # it fails on a null bound
+    if header.revision < 2 and not OBJECTIVES[job.objective].proves and header.mode != "write":
+        raise _too_old(f"the objective {job.objective!r} in densek.{header.mode}")  # it fails on a null bound
     memory.admit(Size(header.nodes, count, header.weighted), job)
-    ids = request.array(header.nodes)
-    if (np.diff(ids, prepend=-1) <= 0).any() or (job.node_key and len(header.keys or []) != len(ids)):
-        raise wire.malformed("its node ids must ascend, with one key for each")
-    nodes = NodeSet([(ids, header.keys or [])], job.node_key, header.prefix)
-    edges = rows.EdgeCollector(nodes, selection(job))
-    edges.add(
-        rows.Rows(
-            request.array(count),
-            request.array(count),
-            request.array(count, "<f8") if header.weighted else None,
-        )
-    )
-    graph = Graph(edges.build(header.weighted), nodes.keys, prefix="" if job.node_key else header.prefix)
     mode = "write" if header.mode == "write" else "stats"  # members travel as ids, not in the header
     with _notices.collected() as notices:
-        by_query.note_ignored(header.columns)
-        millis = compute.millis_since(began)
-        _, answer = runner.examine(graph, job, mode, watcher)
-    reply = {
-        **answer.result.to_dict(),
-        "projectMillis": millis,
-        "notices": list(map(in_cypher_terms, notices)),
-    }
-    scores = [] if answer.scores is None else [answer.scores[nodes.find(ids)]]
-    return wire.frame(reply, *(nodes.ids[members] for members in answer.members), *scores)
+        ids, projected = shipment.unpack(request, header, selection(job))
+        graph, nodes = projected.graph, projected.nodes
+        job = settled(job, projected.selection, nodes.by_element_id)
+        answer = answers.run(graph, job, mode, compute.millis_since(began), watcher, traits=projected.traits)
+    reply = answer.result.to_dict()
+    reply["notices"] = list(map(in_cypher_terms, notices))
+    if job.show or (has_flags(job) and header.mode == "stream"):
+        _add_members(reply, projected, job, answer)
+    if has_flags(job):
+        reply["backtest"] = {
+            key: value for key, value in reply["backtest"].items() if not isinstance(value, list)
+        }
+        for suspect, node in zip(reply["suspects"], nodes.ids[answer.suspects].tolist(), strict=True):
+            suspect["node"] = node
+            del suspect["caption"]
+    if header.revision >= 3 and projected.has_nodes:
+        reply["followUp"] = events.suspicion(
+            projected.selection, csr_of(graph), nodes.ids, answer.members, "viaLabels"
+        )
+    risks = answer.risks if mode == "write" and job.risk_property else None
+    values = [np.append(one, np.nan)[nodes.find(ids)] for one in (answer.scores, risks) if one is not None]
+    return wire.frame(reply, *(nodes.ids[members] for members in answer.members), *values)
+
+
+def _add_members(reply: dict[str, Any], projected: Projection, job: Job, answer: Answer) -> None:
+    """Each has its `node`, from which the plugin fills in its labels and properties."""
+    found = identify.identified(projected.graph, job, answer, lambda nodes: {}).result
+    for record, community, nodes in zip(reply["communities"], found, answer.members, strict=True):
+        pairs = zip(community.members or (), projected.nodes.ids[nodes].tolist(), strict=True)
+        record["members"] = [one.to_dict() | {"node": node} for one, node in pairs]

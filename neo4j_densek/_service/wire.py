@@ -16,7 +16,11 @@ Mode = Literal["stream", "stats", "write", "estimate"]
 
 
 class _Header(BaseModel):
-    """`revision` tells what the plugin understands. From 2: null bounds, `clearOutside` and notices."""
+    """`revision` tells what the plugin understands.
+
+    From 2: null bounds, `clearOutside` and notices. From 3: it runs the statements that the service hands it,
+    which keys by label, events and flags need, and it sends times and takes members and risks.
+    """
 
     config: dict[str, Any]
     revision: int = 1
@@ -36,8 +40,13 @@ class Shipment(_Header):
     relationships: Annotated[int, Field(ge=0)]
     weighted: bool
     prefix: str
-    keys: list[Any] | None = None
+    keys: list[Any] | None = None  # before revision 3
     columns: list[str] = []
+    reads: dict[str, list[list[list[Any]]]] = {}  # for each statement, the lists from each slice of ids
+    unique: list[tuple[str, str]] = []
+    types: list[str] | None = None
+    times: list[Any] | None = None
+    text_dates: list[str] = Field([], alias="textDates")
 
 
 def malformed(what: str) -> InputError:

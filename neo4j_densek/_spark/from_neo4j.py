@@ -10,7 +10,7 @@ from typing import Any
 import neo4j
 import pyarrow as pa
 
-from .._database import schema
+from .._database import keys, schema
 from .._database.connection import Connection
 from .._database.login import Login
 from .._database.read import by_ranges
@@ -38,7 +38,11 @@ def login_of(connection: Connection) -> Login:
 def read(tables: SparkTables, connection: Connection, wanted: Selection, prefix: str) -> EdgeTable:
     """The nodes' table also has `node`, Neo4j's integer id. Without a key that is the `id` too."""
     login = login_of(connection)
-    schema.check_names(connection, wanted)
+    if keys.by_label(schema.check_names(connection, wanted).key):
+        raise InputError(
+            "The engine 'spark' cannot honour a node_key for each label. Name one property that identifies "
+            "every projected node, or use the engine 'local'."
+        )
     ranges = by_ranges.id_ranges(connection, wanted)
     size = schema.count_nodes(connection, wanted.labels) + schema.count_relationships(connection, wanted)
     tasks = max(1, min(len(ranges), max(_LEAST_TASKS, size // _PER_TASK)))

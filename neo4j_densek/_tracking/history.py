@@ -26,7 +26,8 @@ class MemberKeys:
     """Between node numbers and what is stored for them: ids, or the values of `node_key`."""
 
     def __init__(self, projection: Projection) -> None:
-        self.nodes, self.key = projection.nodes, projection.selection.key
+        self.nodes, key = projection.nodes, projection.selection.key
+        self.key = list(key) if isinstance(key, tuple) else key  # as it is stored
         self.scope = sorted(projection.selection.labels)
         self.clears_outside = bool(projection.selection.spared)
         self._text = self.nodes.keys.dtype == object  # a list property cannot mix text and numbers

@@ -15,7 +15,7 @@ from .._database.read import nodes
 from .._errors import InputError
 from .._graph.csr import NO_NODES, as_nodes
 from .._graph.graph import Graph, keys_of
-from .._jobs.compute import Answer
+from .._jobs.answer import Answer
 from .._jobs.job import PROJECTION_KEYS, Job
 from .._jobs.result import Gone, Result
 from .._kernels.jit import Array

@@ -13,7 +13,8 @@ import numpy as np
 from .._database.read.projection import Projection
 from .._graph.graph import csr_of
 from .._graph.sets import Sets
-from .._jobs.compute import Answer
+from .._jobs.answer import Answer
+from .._jobs.compute import Groups
 from .._jobs.job import PROJECTION_KEYS, Job
 from .._kernels.jit import Array
 from .._version import __version__
@@ -21,7 +22,15 @@ from .stored import CHANGES, STORED
 
 _MOST_JOBS = 32  # that share a property
 # The graph stands for the first, and the others do not bear on the answer.
-_IGNORED = {*PROJECTION_KEYS, "concurrency", "density_property", "score_property", "clear_outside"}
+_IGNORED = {
+    *PROJECTION_KEYS,
+    "concurrency",
+    "density_property",
+    "score_property",
+    "risk_property",
+    "show",
+    "clear_outside",
+}
 _FIGURES = attrgetter(*(name for name in STORED if name not in CHANGES))
 
 
@@ -30,19 +39,21 @@ def question(projection: Projection, job: Job) -> str:
     keys = projection.nodes.keys
     names = np.frombuffer(ascii(keys.tolist()).encode(), np.uint8) if keys.dtype == object else keys
     asked = ascii((__version__, sorted(job.node_labels), job.node_key, job.model_dump(exclude=_IGNORED)))
-    return _digest(np.frombuffer(asked.encode(), np.uint8), names, *csr_of(projection.graph).arrays)
+    traits = projection.traits[:2] if projection.traits else ()
+    return _digest(np.frombuffer(asked.encode(), np.uint8), names, *traits, *csr_of(projection.graph).arrays)
 
 
-def entry(asked: str, answer: Answer) -> str:
+def entry(asked: str, groups: Groups) -> str:
     try:
-        figures = np.array(list(map(_FIGURES, answer.result)), np.float64)
+        figures = np.array(list(map(_FIGURES, groups.communities)), np.float64)
     except (TypeError, ValueError):  # a stored figure was edited by hand
         return asked
-    return f"{asked}:{_digest(figures, Sets.of(answer.members).members)}"
+    return f"{asked}:{_digest(figures, groups.members.members)}"
 
 
 def with_entry(entries: list[str], asked: str, answer: Answer) -> list[str]:
-    return [entry(asked, answer), *(one for one in entries if not one.startswith(asked))][:_MOST_JOBS]
+    groups = Groups(answer.result.communities, Sets.of(answer.members))
+    return [entry(asked, groups), *(one for one in entries if not one.startswith(asked))][:_MOST_JOBS]
 
 
 def _digest(*arrays: Array) -> str:

@@ -11,7 +11,9 @@ from .._jobs.objectives import OBJECTIVES
 from .._text import camel
 
 STORED = {
-    field.name: camel(field.name) for field in fields(Community) if field.name not in ("nodes", "method")
+    field.name: camel(field.name)
+    for field in fields(Community)
+    if field.name not in ("nodes", "method", "members")
 }
 CHANGES = ("status", "joined", "left")
 # For a figure that is None, or that an earlier release did not store.
@@ -26,5 +28,5 @@ def community(row: Mapping[str, Any], nodes: Iterable[Any], job: Job) -> Communi
 
 def keys_of(job: Job) -> str:
     """The job as JSON, for the report. Of a query it tells only that there was one: none is ever stored."""
-    keys = job.model_dump(exclude={"parameters"}, exclude_defaults=True)
+    keys = job.model_dump(exclude={"parameters", "flagged", "risk_property"}, exclude_defaults=True)
     return json.dumps(keys | ({"query": True} if job.query else {}), default=str)

@@ -14,9 +14,10 @@ from .._database.read.projection import Projection
 from .._database.write.holders import Holders, PropertyScan
 from .._graph.graph import csr_of, ids_of
 from .._graph.sets import Sets
-from .._jobs.compute import Answer, Starts
+from .._jobs.answer import Answer
+from .._jobs.compute import Groups, Starts
 from .._jobs.job import Job
-from .._jobs.result import Gone, Result
+from .._jobs.result import Gone
 from . import repeats, stored
 from .history import History, MemberKeys, before, disjoint
 from .lineage import Past, trace
@@ -87,7 +88,7 @@ class Tracking:
         steady = sets.count(self._csr.degrees[sets.members]) == [one.volume or -1 for one in living]
         return Starts(tuple(sets), sets[steady].members)
 
-    def repeated(self, mode: str) -> Answer | None:
+    def repeated(self) -> Groups | None:
         """The stored communities, if they are what this job last found in this very graph."""
         settled, graph = self._tracker.get("settled", []), self._projection.graph
         if not any(entry.startswith(self._question) for entry in settled):
@@ -101,8 +102,8 @@ class Tracking:
             stored.community(living[at], ids_of(graph, nodes), self._job)
             for at, nodes in zip(order, sets, strict=True)
         ]
-        answer = Answer(Result(mode, found, graph.node_count, graph.edge_count, 0, 0), list(sets))
-        return answer if repeats.entry(self._question, answer) in settled else None
+        groups = Groups(found, sets)
+        return groups if repeats.entry(self._question, groups) in settled else None
 
     def compare(self, answer: Answer, held: Holders) -> tuple[Answer, RecordUpdates]:
         """The answer with each community's number and status, and what to store for it."""

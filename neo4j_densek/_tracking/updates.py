@@ -9,8 +9,8 @@ import numpy as np
 from .._database import community_nodes
 from .._database.community_nodes import Record
 from .._database.write.writeback import Records
+from .._jobs.answer import Answer
 from .._jobs.community import Community
-from .._jobs.compute import Answer
 from .._kernels.jit import Array
 from .history import History, MemberKeys
 from .stored import CHANGES, STORED

@@ -27,6 +27,7 @@ from .keeper import Keeper
 from .schedule import Entry
 
 SUMMARISED = 1000  # communities on a job node, some 400 kB: every lock and listing of the node carries them
+_MEMBERS_SUMMARISED = 2000  # with `show`, of all communities together
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def job_of(properties: dict[str, Any], rules: WorkerSettings) -> Job:
             )
         return rules.schedule[properties["schedule"]].job
     job = from_cypher(config)
-    for key in ("write_property", "density_property", "score_property"):
+    for key in ("write_property", "density_property", "score_property", "risk_property"):
         name = getattr(job, key)
         if name and not any(fnmatchcase(name, pattern) for pattern in rules.allowed):
             raise InputError(
@@ -186,6 +187,10 @@ def _summary(result: Result, notices: list[str]) -> dict[str, Any]:
     rows = summary["communities"]
     kept = sorted(range(len(rows)), key=lambda i: rows[i].get("status") == "SAME")[:SUMMARISED]
     summary["communities"] = [rows[i] for i in sorted(kept)]
+    room = _MEMBERS_SUMMARISED
+    for row in summary["communities"]:
+        if "members" in row:
+            row["members"], room = row["members"][:room], max(0, room - len(row["members"]))
     if "gone" in summary:
         summary["gone"] = summary["gone"][:SUMMARISED]
     if len(result) > SUMMARISED:

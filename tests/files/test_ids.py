@@ -128,9 +128,7 @@ def test_an_empty_end_is_skipped_with_its_weight(load):
     assert (edges_of(graph), graph.node_count) == ({("a", "b"): 1}, 4)
 
 
-@pytest.mark.parametrize(
-    "text", ["a,b,1\nb,c,1\nc,\n", "a,b\nb,c\nc\nd,e\n", "a b\nb c\nc \nd e\n"]
-)
+@pytest.mark.parametrize("text", ["a,b,1\nb,c,1\nc,\n", "a,b\nb,c\nc\nd,e\n", "a b\nb c\nc \nd e\n"])
 def test_a_line_cut_short_is_an_error(read, text):
     with pytest.raises(dk.InputError, match="no target on line 3"):
         read(text)

@@ -71,7 +71,12 @@ def _has_own_ids(connection: Connection, wanted: Selection) -> bool:
 def check_own_ids(wanted: Selection, needs_nodes: str | None) -> None:
     """For a graph with its own ids. `needs_nodes` names what the job does that takes real nodes."""
     fact = f"The GDS graph {wanted.gds_graph!r} has its own ids, which are not nodes of the database"
-    reads = {"node_key": wanted.key, "via_labels": wanted.via, "flag_property": wanted.flag, "show": wanted.shown}
+    reads = {
+        "node_key": wanted.key,
+        "via_labels": wanted.via,
+        "flag_property": wanted.flag,
+        "show": wanted.shown,
+    }
     if impossible := needs_nodes or next((f"honour {key}" for key, value in reads.items() if value), None):
         raise InputError(
             f"{fact}, so densek cannot {impossible}. Project it from nodes, "
@@ -113,12 +118,19 @@ def _relationships(connection: Connection, wanted: Selection, kind: str, shape: 
     )
     name = f"The type {kind!r} of the GDS graph {wanted.gds_graph!r}"
     values = {"graph": wanted.gds_graph, "weight": wanted.weight, "type": kind}
-    carried = rows.Carried(weight if wanted.weight else None, "$type" if wanted.time or wanted.with_types else None)
+    carried = rows.Carried(
+        weight if wanted.weight else None, "$type" if wanted.time or wanted.with_types else None
+    )
     return RowStream(connection, name, head, values, carried, wide, write=True)
 
 
 def read(
-    connection: Connection, guard: IdGuard, wanted: Selection, node_set: nodes.Maker, events: Events, progress: Progress
+    connection: Connection,
+    guard: IdGuard,
+    wanted: Selection,
+    node_set: nodes.Maker,
+    events: Events,
+    progress: Progress,
 ) -> tuple[nodes.NodeSet, EdgeCollector]:
     entry = _describe(connection, wanted)
     if own_ids := _has_own_ids(connection, wanted):
@@ -130,7 +142,10 @@ def read(
         found = node_set(nodes.seek(guard, ids, wanted))
     edges = EdgeCollector(found, wanted, wanted.weight is not None, events)
     about = _size(entry, wanted).relationships
-    shapes, wide = entry["shape"]["relationships"], bool(np.append(ids, events.ids).max(initial=0) >= rows.PACKS_BELOW - 1)
+    shapes, wide = (
+        entry["shape"]["relationships"],
+        bool(np.append(ids, events.ids).max(initial=0) >= rows.PACKS_BELOW - 1),
+    )
     before = 0  # the rows of earlier types
 
     def arrived(done: int, _count: int) -> None:

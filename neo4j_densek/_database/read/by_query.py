@@ -72,7 +72,9 @@ class _Query:
         weight, time = "weight" if "weight" in columns else None, wanted.time in columns
         self.weighted = bool(weight or wanted.weight)
         check_aggregation(wanted.aggregation, self.weighted)
-        carried = rows.Carried(weight, "''" if wanted.time or wanted.with_types else None, "time" if time else None)
+        carried = rows.Carried(
+            weight, "''" if wanted.time or wanted.with_types else None, "time" if time else None
+        )
         ends = ", ".join(f"coalesce({_as_id(text, end)}, -1) AS {end[0]}" for end in ("source", "target"))
         head = f"{options} CALL () {{\n{text}\n}} WITH {ends}{', weight' if weight else ''}"
         if time:  # through a map, so that the planner cannot object to the column's type

@@ -27,7 +27,7 @@ def statement(wanted: Selection) -> str:
     collect() would drop a null, so each weight travels in a list of its own. Both columns must be aggregates,
     or a node without relationships would give no row.
     """
-    key = f"a.{quote(wanted.key)}" if wanted.key else "null"
+    key = f"a.{quote(str(wanted.key))}" if wanted.key else "null"
     weights = f"collect([r.{quote(wanted.weight)}])" if wanted.weight else "collect(null)"
     return (
         f"UNWIND range($low, $high) AS i MATCH (a{any_of(wanted.labels)}) "

@@ -4,11 +4,12 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..._kernels.jit import Array
 from .. import keys
 from ..cypher import quote
+from ..facts import Identity
 from ..id_guard import IdGuard
 from ..selection import Selection
 from . import nodes, traits
@@ -16,19 +17,14 @@ from . import nodes, traits
 _LONGEST = 100  # letters of a caption
 _AT_ONCE = 10_000  # nodes
 # The first of these that a property's name matches gives the caption, as in Neo4j Browser.
-_PREFERRED = [re.compile(f"(?i){pattern}") for pattern in ("^name$", "^title$", "^label$", "name$", "description$")]
+_PREFERRED = [
+    re.compile(f"(?i){pattern}") for pattern in ("^name$", "^title$", "^label$", "name$", "description$")
+]
 _NEVER = re.compile("(?i)^densek|passw|pwd|secret|token|api_?key|private_?key|credential")
 _CANDIDATES = (
     "[name IN keys(n) WHERE n[name] IS :: STRING | INTEGER | "
     f"[name, CASE WHEN n[name] IS :: STRING THEN left(n[name], {_LONGEST}) ELSE n[name] END]]"
 )
-
-
-class Identity(NamedTuple):
-    labels: tuple[str, ...] = ()
-    kind: str = ""
-    caption: str = ""
-    properties: dict[str, Any] | None = None
 
 
 def read(
@@ -69,5 +65,7 @@ def _plain(value: Any) -> Any:
         return list(map(_plain, value))
     if isinstance(value, bytes | bytearray):
         return value.hex()
-    is_plain = value is None or isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
+    is_plain = (
+        value is None or isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
+    )
     return value if is_plain else str(value)

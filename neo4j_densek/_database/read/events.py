@@ -1,4 +1,4 @@
-"""Events that are stored as nodes, as in (:Client)-[:SENT]->(:Payment)-[:TO]->(:Client), and stand for links."""
+"""Events stored as nodes, which stand for links, as in (:Client)-[:SENT]->(:Payment)-[:TO]->(:Client)."""
 
 import itertools
 from collections.abc import Iterable, Sequence
@@ -74,7 +74,8 @@ def join(into: Array, senders: Array, out_of: Array, receivers: Array, names: Se
         )
     if (crowded := ins * outs > MOST_LINKS).any():
         log.warning(
-            f"{int(crowded.sum()):,} of the {kinds} nodes would each make more than {MOST_LINKS:,} links, up to "
+            f"{int(crowded.sum()):,} of the {kinds} nodes would each make more than {MOST_LINKS:,} links, up "
+            "to "
             f"{int((ins * outs).max()):,}, and were left out. To keep them as nodes, leave via_labels out."
         )
     repeats = np.where(crowded, 0, outs)[into]
@@ -84,10 +85,13 @@ def join(into: Array, senders: Array, out_of: Array, receivers: Array, names: Se
     return [column[sources != targets].astype(np.int32) for column in (events, sources, targets)]
 
 
-def suspicion(wanted: Selection, csr: Csr, ids: Array, groups: Sequence[Array]) -> dict[str, Any] | None:
+def suspicion(
+    wanted: Selection, csr: Csr, ids: Array, groups: Sequence[Array], key: str = "via_labels"
+) -> dict[str, Any] | None:
     """A statement and its parameters, whose row, if any, is the notice that most groups are made of events.
 
     The database is asked only if the groups' shape allows that, since it alone knows directions and labels.
+    `key` is how the caller's door spells via_labels.
     """
     groups = [group[:: 1 + len(group) // _MEMBERS_SAMPLED] for group in groups[:_GROUPS_SAMPLED]]
     suspects = [group[(csr.degrees[group] >= 2) & (csr.degrees[group] <= _MOST_ENDS)] for group in groups]
@@ -102,7 +106,7 @@ def suspicion(wanted: Selection, csr: Csr, ids: Array, groups: Sequence[Array]) 
     between = f"MATCH (a)-[{types}]->(n)-[{types}]->(b) WHERE NOT label IN labels(a) + labels(b)"
     notice = literal(
         "Most groups are a few nodes and the {} nodes that lead from one to another. If those are events, "
-        "such as payments, make each a link: set via_labels to ['{}']."
+        f"such as payments, make each a link: set {key} to ['{{}}']."
     )
     statement = (
         "UNWIND $groups AS members CALL (members) { UNWIND members[1..] AS i "

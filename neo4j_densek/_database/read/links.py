@@ -1,7 +1,7 @@
 """From rows of ids to a graph. Every route ends here, and so does the plugin's."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -9,20 +9,12 @@ import pyarrow as pa
 from ..._graph.csr import NO_NODES, NO_WEIGHTS, Csr, as_nodes, look_up
 from ..._graph.edges import Describe, build, checked_weights
 from ..._kernels.jit import Array
+from ..facts import TypedLinks
 from ..selection import Selection
 from .events import NO_EVENTS, Events, join
 from .nodes import NodeSet
 from .rows import Rows, weight_column
 from .timeline import Timeline
-
-
-class TypedLinks(NamedTuple):
-    """Each relationship or event that became part of an edge, with its type as a place in `names`."""
-
-    sources: Array
-    targets: Array
-    types: Array
-    names: list[str]
 
 
 class _Links(NamedTuple):
@@ -67,11 +59,15 @@ class EdgeCollector:
         if rows.types is not None:
             links = links._replace(types=self._codes(rows.types)[at])
         if self._timeline:
-            times = np.full(len(at), False, object) if rows.times is None else np.array(rows.times, object)[at]
+            times = (
+                np.full(len(at), False, object) if rows.times is None else np.array(rows.times, object)[at]
+            )
             keep, undated = self._timeline.sift(times.tolist(), links.types, self._namer(links, False))
             links, at = links._replace(undated=undated).only(keep), at[keep]
         if self._weighted:
-            direct = np.maximum(links.sources, links.targets) < self._n  # an event has the weight of its links
+            direct = (
+                np.maximum(links.sources, links.targets) < self._n
+            )  # an event has the weight of its links
             values = np.full(direct.sum(), None) if rows.weights is None else rows.weights[at[direct]]
             links = links._replace(weights=np.zeros(len(at)))
             links.weights[direct] = self._weights(values, self._namer(links.only(direct), True))
@@ -89,7 +85,7 @@ class EdgeCollector:
             self._timeline.report(lacking, sorted(self._types[code] for code in untimed))
         if self._wanted.with_types:
             self.typed = TypedLinks(links.sources, links.targets, links.types, self._types)
-        columns = [links.weights if self._weighted else None, links.targets, links.sources]
+        columns: list[Any] = [links.weights if self._weighted else None, links.targets, links.sources]
         del links  # `build` frees the rows as it goes, if nothing else holds them
         return build(self._n, columns.pop(), columns.pop(), columns.pop(), self._wanted.aggregation)
 
@@ -110,7 +106,9 @@ class EdgeCollector:
         if self._timeline or self._wanted.with_types:
             made = made._replace(types=events.labels[through])
         if self._timeline:
-            keep, undated = self._timeline.sift(events.times[through].tolist(), made.types, self._event(through))
+            keep, undated = self._timeline.sift(
+                events.times[through].tolist(), made.types, self._event(through)
+            )
             absent = self._timeline.lacking(made.types, undated)
             lacking = len(np.unique(through[absent]))
             # An event without a time is still in the window's hands if one of its relationships has one.

@@ -1,22 +1,22 @@
 """Reading the projected nodes, and numbering them."""
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
 
-import itertools
-from .. import keys
-from ..keys import Key
-from ..selection import Selection
 from ..._errors import DatabaseError
 from ..._graph.csr import as_nodes, look_up
 from ..._graph.ids import number_keys
 from ..._kernels.jit import Array
+from .. import keys
 from ..cypher import any_of, id_of, visible
 from ..failures import ServerMemoryError
 from ..id_guard import IdGuard
+from ..keys import Key
+from ..selection import Selection
 
 T = TypeVar("T")
 CHUNK = 500_000  # the most ids in one list, which bounds what the server's heap holds
@@ -195,7 +195,9 @@ class NodeSet:
             if dict in set(map(type, values)):
                 row = list(map(type, values)).index(dict)
                 raise keys.missing(key, name(row), values[row].get("labels", []), wanted.labels, unique)
-            self.keys, self._numbers = number_keys(values, key if isinstance(key, str) else ", ".join(key), name)
+            self.keys, self._numbers = number_keys(
+                values, key if isinstance(key, str) else ", ".join(key), name
+            )
             self.ids = np.empty_like(self._sorted)
             self.ids[self._numbers] = self._sorted
         self._table = None
@@ -212,7 +214,9 @@ class NodeSet:
 
     def by_element_id(self, name: Any) -> Any:
         """The key of the projected node that has this element id; anything else as it is."""
-        number = name.removeprefix(self.prefix) if isinstance(name, str) and name.startswith(self.prefix) else ""
+        number = (
+            name.removeprefix(self.prefix) if isinstance(name, str) and name.startswith(self.prefix) else ""
+        )
         if self.key and self.prefix and number.isascii() and number.isdigit() and len(number) < 19:
             node = self.find(integers([int(number)]))
             return self.keys[node].tolist()[0] if node[0] >= 0 else name

@@ -10,10 +10,11 @@ from ..._budget import Progress
 from ..._graph.graph import Graph
 from .. import schema
 from ..connection import Connection
+from ..facts import Traits, TypedLinks
 from ..id_guard import IdGuard
 from ..selection import Selection, Size
 from . import by_gds, by_labels, by_query, events, nodes, traits
-from .links import EdgeCollector, TypedLinks
+from .links import EdgeCollector
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Projection:
     graph: Graph
     nodes: nodes.NodeSet
     selection: Selection
-    traits: traits.Traits | None = None
+    traits: Traits | None = None
     typed: TypedLinks | None = None
 
     @property
@@ -70,6 +71,6 @@ def project(
     return of(found, edges, wanted, known)
 
 
-def of(found: nodes.NodeSet, edges: EdgeCollector, wanted: Selection, known: traits.Traits | None) -> Projection:
+def of(found: nodes.NodeSet, edges: EdgeCollector, wanted: Selection, known: Traits | None) -> Projection:
     graph = Graph(edges.build(), found.keys, prefix="" if wanted.key else found.prefix)
     return Projection(graph, found, wanted, known, edges.typed)

@@ -59,7 +59,9 @@ class RowStream:
     @property
     def row_bytes(self) -> int:
         """What a collected row takes on the server."""
-        return server_memory.BYTES_PER_VALUE * ((_WIDE_PAIR if self.wide else 1) + len(self.carried.columns()) - 1)
+        return server_memory.BYTES_PER_VALUE * (
+            (_WIDE_PAIR if self.wide else 1) + len(self.carried.columns()) - 1
+        )
 
     def count(self) -> int:
         return int(self._run("RETURN count(*)")[0][0])

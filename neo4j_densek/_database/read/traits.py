@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,19 +11,12 @@ from ..._errors import InputError
 from ..._kernels.jit import Array
 from .. import keys
 from ..cypher import quote
+from ..facts import Traits
 from ..id_guard import IdGuard
 from ..selection import Selection
 from . import nodes
 
 _YES, _NO = {"true", "t", "yes", "y", "1", "1.0"}, {"false", "f", "no", "n", "0", "0.0", ""}
-
-
-class Traits(NamedTuple):
-    """`kinds` has each node's place in `names`, and `flagged` the sorted nodes whose flag is set."""
-
-    kinds: Array
-    flagged: Array
-    names: list[str]
 
 
 def columns(wanted: Selection) -> list[str]:
@@ -42,7 +35,10 @@ def of(projected: nodes.NodeSet, wanted: Selection, found: Array, labels: Array,
     texts = np.full(len(projected.ids), "", object)
     texts[found] = labels
     coded = pa.array(texts, pa.string()).dictionary_encode()
-    sets, codes = [tuple(text.split("\t")[1:]) for text in coded.dictionary.to_pylist()], coded.indices.to_numpy()
+    sets, codes = (
+        [tuple(text.split("\t")[1:]) for text in coded.dictionary.to_pylist()],
+        coded.indices.to_numpy(),
+    )
     kind_of = telling_labels(dict(zip(sets, np.bincount(codes).tolist(), strict=True)), wanted)
     names = sorted(set(kind_of.values()))
     kinds = np.array([names.index(kind_of[one]) for one in sets], np.int32)[codes]
@@ -50,11 +46,14 @@ def of(projected: nodes.NodeSet, wanted: Selection, found: Array, labels: Array,
     if odd := [value for value, text in spelled.items() if text not in _YES | _NO]:
         row = int(np.argmax(np.isin(flags, nodes.objects(odd))))
         raise InputError(
-            f"The flag_property {wanted.flag!r} is {flags[row]!r:.80} on the node {projected.name(found[row])}. "
+            f"The flag_property {wanted.flag!r} is {flags[row]!r:.80} on the node "
+            f"{projected.name(found[row])}. "
             "It must be true, 1 or 'yes' on flagged nodes, and false, 0, 'no' or missing on the others."
         )
     raised = {value for value, text in spelled.items() if text in _YES}
-    return Traits(kinds, np.sort(found[np.fromiter(map(raised.__contains__, flags), bool, len(flags))]), names)
+    return Traits(
+        kinds, np.sort(found[np.fromiter(map(raised.__contains__, flags), bool, len(flags))]), names
+    )
 
 
 def telling_labels(counts: Mapping[Any, int], wanted: Selection) -> dict[Any, str]:

@@ -35,7 +35,7 @@ def holders(connection: Connection, wanted: Selection, name: str) -> Array:
 
 def projection(guard: IdGuard, known: nodes.Batch, wanted: Selection) -> Projection:
     """A projection of only these nodes, without their edges."""
-    some = nodes.NodeSet([known], wanted.key, nodes.element_prefix(guard))
+    some = nodes.NodeSet([known], wanted, nodes.element_prefix(guard))
     unlinked = Csr(np.zeros(len(some.ids) + 1, np.int64), NO_NODES, NO_WEIGHTS)
     return Projection(Graph(unlinked, some.keys), some, wanted)
 

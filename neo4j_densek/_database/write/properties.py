@@ -7,6 +7,7 @@ import neo4j
 import numpy as np
 
 from ..._kernels.jit import Array
+from .. import keys
 from ..cypher import any_of, id_of, quote
 from ..id_guard import IdGuard
 from ..read.nodes import CHUNK, in_slices, integers
@@ -21,14 +22,14 @@ class Properties:
         self._keyed = wanted.key is not None
         self._match = f"UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE {id_of('n')} = $ids[i]"
         if wanted.key:
-            self._match += f" AND n.{quote(wanted.key)} = $keys[i]"
+            self._match += f" AND {keys.of_node(wanted.key)} = $keys[i]"
             if wanted.labels and not (wanted.query or wanted.gds_graph):  # a key is unique only within them
                 self._match += f" AND n{any_of(wanted.labels)}"
 
     def _values(self, nodes: Array, columns: Sequence[Array]) -> dict[str, Any]:
         values = {f"values{j}": column.tolist() for j, column in enumerate(columns)}
-        keys = {"keys": self._nodes.keys[nodes].tolist()} if self._keyed else {}
-        return {"ids": self._nodes.ids[nodes].tolist(), **keys, **values}
+        named = {"keys": self._nodes.keys[nodes].tolist()} if self._keyed else {}
+        return {"ids": self._nodes.ids[nodes].tolist(), **named, **values}
 
     def compare(self, guard: IdGuard, nodes: Array, columns: Mapping[str, Array]) -> Array:
         """For each node, how many of the values it has already, or −1 if it is gone."""

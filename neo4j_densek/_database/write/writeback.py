@@ -1,6 +1,6 @@
 """Writing communities and scores to the nodes that were projected, and to no others."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple, TypeVar
@@ -75,7 +75,7 @@ class Writer:
         self.scan, self._properties = PropertyScan(guard, projection), Properties(projection)
         self.skipped: set[int] = set()
         self._timeout: float | None = None
-        self._scores: Counter[str] = Counter()
+        self._scores: dict[str, Counter[str]] = defaultdict(Counter)  # by property
         # As first found, so that neither steps nor repeats show in the counts:
         self._right: tuple[Array, Array] | None = None  # the members, and how many of their two values were
         self._removed: dict[str, int] = {}
@@ -83,7 +83,7 @@ class Writer:
     @property
     def counts(self) -> Counter[str]:
         """Properties as written, unchanged or removed."""
-        counts = self._scores + Counter(removed=sum(self._removed.values()))
+        counts = sum(self._scores.values(), Counter(removed=sum(self._removed.values())))
         if self._right is not None:
             members, right = self._right
             right = right[~np.isin(members, list(self.skipped))]
@@ -91,7 +91,10 @@ class Writer:
         return counts
 
     def scores(self, lock: WriteLock, name: str, values: Array, progress: Progress) -> None:
-        """Write in batches, which halve when one does not fit. A rerun completes an interrupted one."""
+        """Write in batches, which halve when one does not fit. A rerun completes an interrupted one.
+
+        A node whose value is NaN is left without the property.
+        """
         size, done, found = BATCH, 0, 0
 
         def write(nodes: Array) -> tuple[int, int, list[int]] | list[Array]:
@@ -107,19 +110,21 @@ class Writer:
                 size = min(size, (len(nodes) + 1) // 2)
                 return np.array_split(nodes, 2)
 
-        order = np.argsort(self._nodes.ids)
+        order, blank = np.argsort(self._nodes.ids), np.isnan(values)
+        order = order[~blank[order]]
         for count, written, gone in rows.fetch_all(
             [order[at : at + BATCH] for at in range(0, len(order), BATCH)], write
         ):
             done, found = done + count, found + count - len(gone)
-            self._scores["written"] += written
+            self._scores[name]["written"] += written
             self.skipped.update(gone)
             progress(f"Writing scores: {done:,} of {len(order):,}")
-        written = min(found, self._scores["written"])
-        self._scores = Counter(written=written, unchanged=found - written)
-        if self._wanted.spared:
+        written = min(found, self._scores[name]["written"])
+        self._scores[name] = Counter(written=written, unchanged=found - written)
+        if self._wanted.spared or blank.any():
             held = self.scan.holders(name)
-            self._clear_scores(lock, name, held.ids[held.outside])
+            stale = held.inside & np.append(blank, False)[self._nodes.find(held.ids)]
+            self._clear_scores(lock, name, held.ids[stale | held.outside & bool(self._wanted.spared)])
 
     def _clear_scores(self, lock: WriteLock, name: str, ids: Array) -> None:
         def clear(part: slice) -> None:

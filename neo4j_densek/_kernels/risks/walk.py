@@ -34,7 +34,7 @@ def step(g: Arrays, sent: Array, damping: float, begin: int, end: int, passed: A
 
 @kernel
 def surroundings(g: Arrays, values: Array) -> tuple[Array, Array]:
-    """For each node, the mean of its neighbours' values, and the mean weight of its links if they have any."""
+    """For each node, the mean of its neighbours' values, and of its links' weights if they have any."""
     indptr, indices, weights = g
     around, weight = np.zeros(len(values), np.float32), np.zeros(len(values), np.float64)
     for v in range(len(values)):

@@ -7,8 +7,8 @@ import java.nio.DoubleBuffer;
 import java.util.ArrayList;
 import java.util.List;
 
-/** A solve's reply. {@code scores} follows the order in which the nodes were sent, or is empty. */
-record Answer(Fields header, List<Fields> communities, List<Nodes> members, DoubleBuffer scores) {
+/** A solve's reply. {@code values} holds the scores and then the risks that are to be written, each in node order. */
+record Answer(Fields header, List<Fields> communities, List<Nodes> members, DoubleBuffer values) {
     List<String> notices() {
         return header.texts("notices", List.of());
     }

@@ -3,6 +3,7 @@ package densek;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -43,6 +44,18 @@ record Fields(Map<String, Object> values) {
     @SuppressWarnings("unchecked")
     List<String> texts(String key, List<String> otherwise) {
         return (List<String>) values.getOrDefault(key, otherwise);
+    }
+
+    /** Null where the service gives none. */
+    @SuppressWarnings("unchecked")
+    Map<String, Object> map(String key) {
+        return (Map<String, Object>) values.get(key);
+    }
+
+    Map<String, Object> without(String key) {
+        Map<String, Object> rest = new LinkedHashMap<>(values);
+        rest.remove(key);
+        return rest;
     }
 
     boolean flag(String key) {

@@ -21,12 +21,15 @@ final class Job {
     Map<String, Object> gdsShape;
     boolean ownIds; // the GDS graph's ids are not nodes
     List<String> hiddenLabels;
+    Map<String, Object> reads; // statements from the service, by name
     long maxRequestBytes;
 
     private Job(Map<String, Object> config) {
         this.config = config == null ? Map.of() : config;
         picked = this.config.containsKey("nodes") ? pick(this.config.get("nodes")) : null;
-        this.config.forEach((key, value) -> json.put(key, plain(value, key.equals("include"))));
+        this.config.forEach((key, value) -> json.put(key, plain(
+                key.equals("since") || key.equals("until") ? Times.bound(value) : value,
+                key.equals("include") || key.equals("flagged"))));
         json.remove("nodes");
     }
 
@@ -34,11 +37,13 @@ final class Job {
             Map<String, Object> config, String mode, Transaction tx, GraphDatabaseService database, Service service) {
         Job job = new Job(config);
         Map<String, Object> known = new HashMap<>();
-        known.put("label", job.ifGiven(() -> names(tx.getAllLabelsInUse(), Label::name), "nodeLabels", "clearOutside"));
+        known.put("label", job.ifGiven(
+                () -> names(tx.getAllLabelsInUse(), Label::name), "nodeLabels", "clearOutside", "viaLabels", "nodeKey"));
         known.put("relationship type", job.ifGiven(
                 () -> names(tx.getAllRelationshipTypesInUse(), RelationshipType::name), "relationshipTypes"));
         known.put("property", job.ifGiven(
-                () -> names(tx.getAllPropertyKeys(), key -> key), "relationshipWeightProperty", "nodeKey"));
+                () -> names(tx.getAllPropertyKeys(), key -> key),
+                "relationshipWeightProperty", "nodeKey", "timeProperty", "flagProperty", "show"));
         Map<String, Object> shapes = job.config.get("gdsGraph") == null ? Map.of() : Statements.gdsShapes(tx);
         String graph = job.text("gdsGraph", null);
         job.ownIds = graph != null && shapes.containsKey(graph) && Statements.hasOwnIds(database, graph);
@@ -46,9 +51,11 @@ final class Job {
                 "config", job.json, "known", known, "gdsGraphs", shapes, "mode", mode, "ownIds", job.ownIds,
                 "picked", job.picked != null, "revision", Service.REVISION));
         job.hiddenLabels = limits.texts("hiddenLabels", null);
-        if (job.hiddenLabels == null) { // an earlier service, which would not refuse ids that are no nodes
+        job.reads = limits.map("reads");
+        if (job.reads == null) { // an earlier service, which has other rules
             throw Service.unreadable();
         }
+        job.json.put("nodeKey", limits.values().get("nodeKey"));
         job.maxRequestBytes = limits.whole("maxRequestBytes");
         job.gdsShape = shapes.isEmpty() ? null : Statements.map(shapes.get(graph));
         return job;
@@ -64,9 +71,13 @@ final class Job {
 
     /** Labels or types; none means all. */
     List<String> names(String key) {
+        return listed(key).contains("*") ? List.of() : listed(key);
+    }
+
+    List<String> listed(String key) {
         Object value = config.get(key);
         List<?> given = value instanceof List<?> list ? list : value == null ? List.of() : List.of(value);
-        return given.contains("*") ? List.of() : given.stream().map(String::valueOf).distinct().toList();
+        return given.stream().map(String::valueOf).distinct().toList();
     }
 
     private List<String> ifGiven(Supplier<List<String>> names, String... keys) {
@@ -89,8 +100,7 @@ final class Job {
     /** The value as JSON. The values in a map are query parameters, which stay in the database. */
     private Object plain(Object value, boolean nodesAllowed) {
         if (value instanceof Node node && nodesAllowed) {
-            String key = text("nodeKey", null);
-            return plain(key == null ? node.getElementId() : node.getProperty(key, node.getElementId()), false);
+            return node.getElementId();
         }
         if (value instanceof List<?> list) {
             List<Object> items = new ArrayList<>();

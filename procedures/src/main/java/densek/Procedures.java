@@ -1,5 +1,6 @@
 package densek;
 
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -29,18 +30,22 @@ public class Procedures {
     public record Member(
             Node node, long communityId, double density, long size, Double upperBound, Double gap, boolean optimal,
             Long edgeCount, Double expectedEdges, Double insideShare, Double surprise, Double pValue,
-            List<String> notices) {}
+            List<String> notices, double strength, Double qValue, Long flagged, Double risk, Map<String, Object> member,
+            Map<String, Object> backtest) {}
 
     public record Stats(
             long communityId, long size, double weight, double density, double edgeDensity, Double upperBound,
             Double gap, boolean optimal, boolean connected, String method, long nodeCount, long edgeCount,
             long projectMillis, long computeMillis, Long communityEdgeCount, Double expectedEdges, Double insideShare,
-            Double surprise, Double pValue, List<String> notices) {}
+            Double surprise, Double pValue, List<String> notices, double strength, Double qValue, Long flagged,
+            Double risk, List<Map<String, Object>> members, Map<String, Object> backtest,
+            List<Map<String, Object>> suspects) {}
 
     public record Written(
             long communityCount, long nodePropertiesWritten, long nodePropertiesUnchanged,
             long nodePropertiesRemoved, long nodesSkipped, List<Map<String, Object>> communities, long nodeCount,
-            long edgeCount, long projectMillis, long computeMillis, long writeMillis, List<String> notices) {}
+            long edgeCount, long projectMillis, long computeMillis, long writeMillis, List<String> notices,
+            Map<String, Object> backtest, List<Map<String, Object>> suspects) {}
 
     public record Estimate(
             long nodeCount, long relationshipCount, long peakBytes, long availableBytes, String requiredMemory,
@@ -53,9 +58,13 @@ public class Procedures {
     @Procedure(name = "densek.stream", mode = Mode.READ)
     @Description("Finds the most tightly knit communities, and yields a row for each member.")
     public Stream<Member> stream(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
-        Answer answer = solve(config, "stream").answer();
+        Run run = solve(config, "stream");
+        Answer answer = run.answer();
         return IntStream.range(0, answer.communities().size()).boxed().flatMap(i -> {
             Fields c = answer.communities().get(i);
+            Map<Object, Map<String, Object>> members = new HashMap<>();
+            Objects.requireNonNullElse(Members.of(tx, run.job(), c), List.<Map<String, Object>>of())
+                    .forEach(member -> members.put(member.remove("node"), member));
             return answer.members().get(i).stream()
                     .mapToObj(id -> Nodes.find(tx, id))
                     .filter(Objects::nonNull)
@@ -63,7 +72,9 @@ public class Procedures {
                             node, i, c.real("density"), c.whole("size"), c.realOrNull("upperBound"),
                             c.realOrNull("gap"), c.flag("optimal"), c.wholeOrNull("edgeCount"),
                             c.realOrNull("expectedEdges"), c.realOrNull("insideShare"), c.realOrNull("surprise"),
-                            c.realOrNull("pValue"), answer.notices()));
+                            c.realOrNull("pValue"), run.notices(), c.real("strength"), c.realOrNull("qValue"),
+                            c.wholeOrNull("flagged"), c.realOrNull("risk"), members.get(node),
+                            answer.header().map("backtest")));
         });
     }
 
@@ -72,6 +83,7 @@ public class Procedures {
     public Stream<Stats> stats(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
         Run run = solve(config, "stats");
         Fields all = run.answer().header();
+        List<Map<String, Object>> suspects = Members.suspects(tx, run.job(), all);
         return run.answer().communities().stream()
                 .map(c -> new Stats(
                         c.whole("communityId"), c.whole("size"), c.real("weight"), c.real("density"),
@@ -79,7 +91,9 @@ public class Procedures {
                         c.flag("connected"), c.text("method"), all.whole("nodeCount"), all.whole("edgeCount"),
                         run.projectMillis(), all.whole("computeMillis"), c.wholeOrNull("edgeCount"),
                         c.realOrNull("expectedEdges"), c.realOrNull("insideShare"), c.realOrNull("surprise"),
-                        c.realOrNull("pValue"), run.answer().notices()));
+                        c.realOrNull("pValue"), run.notices(), c.real("strength"), c.realOrNull("qValue"),
+                        c.wholeOrNull("flagged"), c.realOrNull("risk"), Members.of(tx, run.job(), c),
+                        all.map("backtest"), suspects));
     }
 
     @Procedure(name = "densek.write", mode = Mode.WRITE)
@@ -89,14 +103,16 @@ public class Procedures {
         long began = System.nanoTime();
         Writer writer = new Writer(tx, guard, run.job(), run.graph().nodes);
         writer.write(run.answer());
-        List<String> notices = Stream.concat(run.answer().notices().stream(), writer.notices.stream()).toList();
+        List<String> notices = Stream.concat(run.notices().stream(), writer.notices.stream()).toList();
         Fields all = run.answer().header();
         List<Map<String, Object>> communities =
                 run.answer().communities().stream().map(Fields::values).toList();
+        communities.forEach(c -> c.computeIfPresent("members", (key, old) -> Members.of(tx, run.job(), new Fields(c))));
         return Stream.of(new Written(
                 communities.size(), writer.written, writer.unchanged, writer.removed, writer.skipped.size(),
                 communities, all.whole("nodeCount"), all.whole("edgeCount"), run.projectMillis(),
-                all.whole("computeMillis"), millisSince(began), notices));
+                all.whole("computeMillis"), millisSince(began), notices, all.map("backtest"),
+                Members.suspects(tx, run.job(), all)));
     }
 
     @Procedure(name = "densek.estimate", mode = Mode.READ)
@@ -120,16 +136,19 @@ public class Procedures {
                         m.flag("weighted"), m.flag("connected"), m.flag("takesRho")));
     }
 
-    private record Run(Job job, Projection graph, long projectMillis, Answer answer) {}
+    private record Run(Job job, Projection graph, long projectMillis, Answer answer, List<String> notices) {}
 
     private Run solve(Map<String, Object> config, String mode) {
         long began = System.nanoTime();
         Service service = new Service(guard);
         Job job = Job.checked(config, mode, tx, database, service);
         Projection graph = new Projection(tx, guard, job, job.maxRequestBytes);
+        Map<String, Object> header = graph.header(mode);
         long millis = millisSince(began);
-        Answer answer = Answer.of(service.solve(graph.header(mode), graph.takeArrays()));
-        return new Run(job, graph, millis + answer.header().whole("projectMillis"), answer);
+        Answer answer = Answer.of(service.solve(header, graph.takeArrays()));
+        List<String> advice = Statements.followUp(tx, answer.header().map("followUp"));
+        List<String> notices = Stream.concat(answer.notices().stream(), advice.stream()).toList();
+        return new Run(job, graph, millis + answer.header().whole("projectMillis"), answer, notices);
     }
 
     private static long millisSince(long nanos) {

@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.LongStream;
 import org.neo4j.graphdb.Direction;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.NotFoundException;
@@ -25,13 +26,15 @@ final class Projection {
     private final TerminationGuard guard;
     private final Job job;
     private final long limit;
-    private final String weightProperty;
+    private final String weightProperty, timeProperty;
     private final Column sources = new Column(), targets = new Column(), weights = new Column();
-    private final Nodes hidden = new Nodes();
+    private final Nodes hidden = new Nodes(), events = new Nodes();
+    private final List<Object> types = new ArrayList<>(), times = new ArrayList<>(); // with a window of time
     private long rows, steps;
     final Nodes nodes = new Nodes();
     boolean weighted;
     List<String> columns = List.of(); // of the user's query
+    List<String> textDates = List.of(); // its parameters that may be why it has no rows
 
     Projection(Transaction tx, TerminationGuard guard, Job job, long limit) {
         this.tx = tx;
@@ -39,11 +42,16 @@ final class Projection {
         this.job = job;
         this.limit = limit;
         weightProperty = job.text("relationshipWeightProperty", null);
+        timeProperty = job.text("timeProperty", null);
         weighted = weightProperty != null;
         if (!job.ownIds) {
             Nodes.scan(tx, job.hiddenLabels, node -> hidden.add(Nodes.id(node)));
         }
         hidden.sealed();
+        if (!job.listed("viaLabels").isEmpty()) {
+            Nodes.scan(tx, job.listed("viaLabels"), node -> events.add(Nodes.id(node)));
+        }
+        events.sealed();
         if (job.value("query") != null) {
             Statements.readQuery(tx, job, this);
         } else if (job.value("gdsGraph") != null) {
@@ -64,14 +72,21 @@ final class Projection {
         }
     }
 
-    /** Adds the node unless it is one of densek's own, or is not among those picked. */
+    /** Adds the node unless it is one of densek's own, an event, or not among those picked. Tells if it may have rows. */
     boolean addNode(long id) {
         step();
+        if (events.contains(id)) {
+            return true;
+        }
         boolean wanted = !hidden.contains(id) && (job.picked == null || job.picked.contains(id));
         if (wanted) {
             nodes.add(id);
         }
         return wanted;
+    }
+
+    boolean links(long source, long target) {
+        return (nodes.contains(source) || events.contains(source)) && (nodes.contains(target) || events.contains(target));
     }
 
     /** Following a few nodes is quicker than scanning every relationship, and following many is slower. */
@@ -82,8 +97,8 @@ final class Projection {
         try (Result count = tx.execute("MATCH (n) RETURN count(n) AS n")) {
             all = (Long) count.next().get("n");
         }
-        if (nodes.size() < all / 4) {
-            nodes.stream().forEach(id -> follow(Nodes.find(tx, id), types));
+        if (nodes.size() + events.size() < all / 4) {
+            LongStream.concat(nodes.stream(), events.stream()).forEach(id -> follow(Nodes.find(tx, id), types));
         } else if (types.length == 0) {
             addAll(tx.getAllRelationships());
         } else {
@@ -113,12 +128,23 @@ final class Projection {
         step();
         try {
             long source = r.getStartNodeId(), target = r.getEndNodeId();
-            if (nodes.contains(source) && nodes.contains(target)) {
+            if (links(source, target)) {
                 Object weight = weighted ? r.getProperty(weightProperty, null) : null;
+                if (timeProperty != null) {
+                    addTime(source, target, r.getType().name(), r.getProperty(timeProperty, null));
+                }
                 addRow(source, target, weight, () -> "the '" + r.getType().name() + "' relationship " + r.getElementId());
             }
         } catch (NotFoundException deleted) {
             // A transaction is no snapshot: another one has just removed it.
+        }
+    }
+
+    /** With a window of time, call this before each {@code addRow}. */
+    void addTime(long source, long target, String type, Object time) {
+        if (timeProperty != null && source != target && limit != COUNT_ONLY) {
+            types.add(type);
+            times.add(Times.stored(time));
         }
     }
 
@@ -127,7 +153,7 @@ final class Projection {
         if (source == target) {
             return;
         }
-        double value = weighted ? checked(weight == null ? job.value("defaultWeight") : weight, name) : 1;
+        double value = weighted && !events.contains(source) && !events.contains(target) ? weigh(weight, name) : 0;
         rows++;
         if (limit != COUNT_ONLY) {
             sources.add(source);
@@ -136,6 +162,15 @@ final class Projection {
                 weights.add(Double.doubleToLongBits(value));
             }
         }
+    }
+
+    /** With a window, only the service knows which weights count. A missing one then travels as NaN. */
+    private double weigh(Object stored, Supplier<String> name) {
+        Object weight = stored == null ? job.value("defaultWeight") : stored;
+        if (timeProperty != null && (weight == null || weight instanceof Number n && !Double.isNaN(n.doubleValue()))) {
+            return weight == null ? Double.NaN : ((Number) weight).doubleValue();
+        }
+        return checked(weight, name);
     }
 
     private static double checked(Object weight, Supplier<String> name) {
@@ -166,30 +201,28 @@ final class Projection {
     }
 
     long bytes() {
-        return Long.BYTES * (nodes.size() + rows * (weighted ? 3 : 2));
+        return Long.BYTES * (nodes.size() + rows * ((weighted ? 3 : 2) + (timeProperty == null ? 0 : 4)));
     }
 
     Map<String, Object> header(String mode) {
         Map<String, Object> header = new HashMap<>(Map.of(
                 "config", job.json, "mode", mode, "nodes", nodes.size(), "relationships", rows, "weighted", weighted,
                 "columns", columns, "revision", Service.REVISION));
-        String key = job.text("nodeKey", null);
         Node any = job.ownIds
                 ? null
                 : nodes.stream().mapToObj(id -> Nodes.find(tx, id)).filter(n -> n != null).findFirst().orElse(null);
         header.put("prefix", any == null ? "" : any.getElementId().replaceFirst("\\d+$", ""));
-        if (key != null && limit != COUNT_ONLY) {
-            header.put("keys", nodes.stream().mapToObj(id -> keyOf(Nodes.find(tx, id), key)).toList());
+        if (limit != COUNT_ONLY) {
+            Map<String, Object> reads = new HashMap<>();
+            job.reads.forEach((name, statement) -> reads.put(
+                    name, Statements.byIds(tx, guard, (String) statement, name.equals("events") ? events : nodes)));
+            header.putAll(Map.of("reads", reads, "textDates", textDates));
+            header.put("unique", reads.containsKey("keys") ? Statements.uniqueProperties(tx) : List.of());
+            if (timeProperty != null) {
+                header.putAll(Map.of("types", types, "times", times));
+            }
         }
         return header;
-    }
-
-    /** An integer or a string. The service refuses the rest: a map if it is missing, a list if it is odd. */
-    private Object keyOf(Node node, String key) {
-        step();
-        Object value = node == null ? null : node.getProperty(key, null);
-        boolean whole = value instanceof Number && !(value instanceof Double || value instanceof Float);
-        return whole || value instanceof String ? value : value == null ? Map.of() : List.of();
     }
 
     /** The arrays that follow the header. They leave the heap as soon as they are sent. */

@@ -6,17 +6,25 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.neo4j.graphdb.GraphDatabaseService;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.QueryExecutionException;
 import org.neo4j.graphdb.QueryExecutionType;
 import org.neo4j.graphdb.Result;
 import org.neo4j.graphdb.Transaction;
+import org.neo4j.graphdb.schema.ConstraintDefinition;
+import org.neo4j.graphdb.schema.ConstraintType;
+import org.neo4j.graphdb.security.AuthorizationViolationException;
+import org.neo4j.procedure.TerminationGuard;
 
-/** The projections that run Cypher: a user's query, and a graph in the GDS catalogue. */
+/** What runs Cypher: a user's query, a graph in the GDS catalogue, and the statements of the service. */
 final class Statements {
     private static final String SHAPE =
             "It must return two nodes as `source` and `target`, and may return a number as `weight`.";
+
+    private static final Pattern DATE = Pattern.compile("\\d{4}-\\d\\d-\\d\\d");
+    private static final int SLICE = 50_000; // ids
 
     private Statements() {}
 
@@ -31,6 +39,47 @@ final class Statements {
         }
     }
 
+    /** Runs a statement of the service's on slices of the ids. Returns the lists that each slice gave. */
+    static List<Object> byIds(Transaction tx, TerminationGuard guard, String statement, Nodes ids) {
+        List<Object> parts = new ArrayList<>();
+        for (int at = 0; at < ids.size(); at += SLICE) {
+            guard.check();
+            long[] slice = IntStream.range(at, Math.min(at + SLICE, ids.size())).mapToLong(ids::get).toArray();
+            try (Result result = tx.execute(statement, Map.of("ids", slice))) {
+                Map<String, Object> row = result.next();
+                parts.add(result.columns().stream().map(row::get).toList());
+            }
+        }
+        return parts;
+    }
+
+    /** The notices that the service's follow-up statement, if any, returns. */
+    static List<String> followUp(Transaction tx, Map<String, Object> asked) {
+        List<String> notices = new ArrayList<>();
+        if (asked != null) {
+            each(tx, (String) asked.get("statement"), map(asked.get("parameters")),
+                    row -> notices.add((String) row.get("notice")));
+        }
+        return notices;
+    }
+
+    /** The label and property of each uniqueness constraint on one property, if the user may see them. */
+    static List<List<String>> uniqueProperties(Transaction tx) {
+        List<List<String>> found = new ArrayList<>();
+        try {
+            for (ConstraintDefinition one : tx.schema().getConstraints()) {
+                if (one.isConstraintType(ConstraintType.UNIQUENESS) || one.isConstraintType(ConstraintType.NODE_KEY)) {
+                    List<String> entry = new ArrayList<>(List.of(one.getLabel().name()));
+                    one.getPropertyKeys().forEach(entry::add);
+                    found.add(entry);
+                }
+            }
+        } catch (AuthorizationViolationException denied) {
+            return List.of();
+        }
+        return found.stream().filter(entry -> entry.size() == 2).toList();
+    }
+
     static void readQuery(Transaction tx, Job job, Projection graph) {
         String query = job.text("query", null);
         Map<String, Object> values = map(job.value("parameters"));
@@ -43,7 +92,7 @@ final class Statements {
                 throw new DensekException("The query returns only %s. %s", plan.columns(), SHAPE);
             }
             graph.columns = List.copyOf(plan.columns());
-            graph.weighted = plan.columns().contains("weight");
+            graph.weighted |= plan.columns().contains("weight");
             plan.getNotifications().forEach(note -> {
                 if (note.getCode().matches(".*Unknown(Label|RelationshipType|PropertyKey).*")) {
                     unknown.add(note.getDescription());
@@ -54,11 +103,17 @@ final class Statements {
             graph.addLabelled();
         }
         End source = new End(query, "source"), target = new End(query, "target");
+        graph.textDates = values.keySet().stream()
+                .filter(name -> values.get(name) instanceof String text && DATE.matcher(text).lookingAt())
+                .sorted()
+                .toList();
         each(tx, query, values, row -> {
             unknown.clear();
+            graph.textDates = List.of();
             long s = source.id(row), t = target.id(row);
             boolean hasSource = s >= 0 && graph.addNode(s), hasTarget = t >= 0 && graph.addNode(t);
             if (hasSource && hasTarget) {
+                graph.addTime(s, t, "", row.get(job.text("timeProperty", "")));
                 graph.addRow(s, t, row.get("weight"), () -> "the row from node " + s + " to node " + t);
             }
         });
@@ -144,7 +199,8 @@ final class Statements {
             each(tx, "CALL gds.graph." + call + "[$type], {concurrency: 1})", values, row -> {
                 long s = (Long) row.get("sourceNodeId"), t = (Long) row.get("targetNodeId");
                 Object weight = row.get("propertyValue") instanceof Double w && !w.isNaN() ? w : null;
-                if ((!twice || s < t) && graph.nodes.contains(s) && graph.nodes.contains(t)) {
+                if ((!twice || s < t) && graph.links(s, t)) {
+                    graph.addTime(s, t, type, null);
                     graph.addRow(s, t, weight, () -> "the relationship from node " + s + " to node " + t);
                 }
             });

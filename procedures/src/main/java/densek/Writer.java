@@ -1,5 +1,6 @@
 package densek;
 
+import java.nio.DoubleBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -19,7 +20,8 @@ final class Writer {
     private final TerminationGuard guard;
     private final Nodes projected;
     private final Scope scope;
-    private final String label, density, score;
+    private final String label, density;
+    private final List<String> scored; // the properties for scores and for risks
     final Set<Long> skipped = new HashSet<>();
     final List<String> notices = new ArrayList<>();
     long written, unchanged, removed;
@@ -31,11 +33,11 @@ final class Writer {
         scope = new Scope(tx, guard, job, projected);
         label = job.text("writeProperty", "densekCommunity");
         density = job.text("densityProperty", "densekDensity");
-        score = job.text("scoreProperty", null);
+        scored = Stream.of("scoreProperty", "riskProperty").map(key -> job.text(key, null)).filter(Objects::nonNull).toList();
     }
 
     void write(Answer answer) {
-        List<String> properties = Stream.of(label, density, score).filter(Objects::nonNull).toList();
+        List<String> properties = Stream.concat(Stream.of(label, density), scored.stream()).toList();
         properties.forEach(scope::spareOtherData);
         if (!Turn.take(tx, properties)) {
             notices.add("This user may not create :DensekLock nodes, so only other calls of densek.write wait for "
@@ -46,9 +48,7 @@ final class Writer {
                         + "now point to another community. The next tracked write restores them. Write another "
                         + "property, or queue a job with track."));
         try {
-            if (score != null) {
-                writeScores(answer);
-            }
+            scored.forEach(property -> writeScores(property, answer.values()));
             clearAllBut(writeMembers(answer));
         } catch (RuntimeException e) {
             if (!e.getClass().getSimpleName().equals("MemoryLimitExceededException")) { // not in the public API
@@ -66,19 +66,25 @@ final class Writer {
         }
     }
 
-    private void writeScores(Answer answer) {
+    /** Takes the next value for each node. One whose value is NaN is left without the property. */
+    private void writeScores(String score, DoubleBuffer values) {
+        Nodes stale = new Nodes();
         for (int i = 0; i < projected.size(); i++) {
-            set(projected.get(i), score, answer.scores().get(i));
+            double value = values.get();
+            if (Double.isNaN(value)) {
+                stale.add(projected.get(i));
+            } else {
+                set(projected.get(i), score, value);
+            }
         }
         if (scope.clearsOutside()) {
-            Nodes stale = new Nodes();
             scope.holders(score, node -> {
                 if (!scope.inside(node, true) && scope.outside(node) && Scope.numeric(node, score)) {
                     stale.add(Nodes.id(node));
                 }
             });
-            remove(stale, score);
         }
+        remove(stale, score);
     }
 
     private Nodes writeMembers(Answer answer) {

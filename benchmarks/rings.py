@@ -5,6 +5,7 @@ import random
 import tempfile
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import igraph
 import numpy as np
@@ -29,9 +30,11 @@ def surprising(network: dk.Graph) -> list[dk.Community]:
     return dk.communities(network, objective="surprise")
 
 
-def leiden(network: igraph.Graph, links: Array, resolution: float) -> tuple[list[Array], float]:
+def leiden(network: igraph.Graph, links: Array, resolution: float | None) -> tuple[list[Array], float]:
     """Its groups of 4 to 100 nodes, by links inside over Σ(degree + 20), and the seconds of the run."""
-    found, seconds = timed(network.community_leiden, "CPM", resolution=resolution)
+    found, seconds = timed(
+        network.community_leiden, "CPM" if resolution else "modularity", resolution=resolution or 1
+    )
     labels = np.array(found.membership)
     sizes, ends = np.bincount(labels), labels[links]
     inside = np.bincount(ends[ends[:, 0] == ends[:, 1], 0], minlength=len(sizes))
@@ -47,8 +50,19 @@ def tally(places: list[int | None]) -> Array:
     return np.array([sum(place < FIRST for place in found), len(found), len(places)])
 
 
+def with_rings(links: Array, kind: str, rng: np.random.Generator) -> planting.Planted:
+    chance, two_sided, _ = KINDS[kind]
+    return (planting.plant_between_sides if two_sided else planting.plant)(links, chance, rng)
+
+
+def networks_in(data: Path) -> dict[str, Array]:
+    return {
+        name(row["file"]): planting.links_of(graph(data, row["file"])) for row in expected(data, "densest")
+    }
+
+
 def planted_rings(networks: dict[str, Array], kind: str, seeds: range) -> None:
-    chance, two_sided, factor = KINDS[kind]
+    _, two_sided, factor = KINDS[kind]
     show(f"\n{kind}", f"first {FIRST}", "anywhere", "of", "significant", "seconds", "Leiden's")
     ours, theirs, times = np.zeros(4, int), np.zeros((len(RESOLUTIONS), 3), int), []
     for title, links in networks.items():
@@ -56,10 +70,7 @@ def planted_rings(networks: dict[str, Array], kind: str, seeds: range) -> None:
         for seed in seeds:
             rng = np.random.default_rng([seed, len(links)])
             random.seed(seed)  # igraph draws from it
-            if two_sided:
-                rows, rings = planting.plant_between_sides(planting.split_in_two(links, rng), chance, rng)
-            else:
-                rows, rings = planting.plant(links, chance, rng)
+            rows, rings = with_rings(planting.split_in_two(links, rng) if two_sided else links, kind, rng)
             network = dk.Graph.from_edges(rows, nodes=range(rows.max()))
             found, took = timed(surprising, network)
             counts[:3] += tally(planting.places(rings, [one.nodes for one in found]))
@@ -102,16 +113,16 @@ def distrust(data: Path) -> None:
     target(count >= 7, f"{count} of the first 10 groups of traders are at least 70% distrusted (7)")
 
 
-def _measure(path: Path) -> tuple[int, int, list[int], float, float]:
+def _measure(path: Path, keys: dict[str, Any]) -> tuple[int, int, list[int], float, float]:
     warm_up()
     idle = psutil.Process().memory_info().rss
     network = dk.Graph.from_edges(np.load(path))
-    found, seconds = timed(surprising, network)
+    found, seconds = timed(dk.communities, network, **keys)
     each = (peak_memory() - idle) / network.edge_count
     return network.edge_count, int(network._csr.degrees.max()), [one.size for one in found], seconds, each
 
 
-def growth(millions: list[int]) -> None:
+def growth(millions: list[int], most_bytes: int, **keys: Any) -> None:
     show("\nEdges", "largest hub", "groups", "seconds", "bytes each")
     times, memory = [], []
     for size in millions:
@@ -121,9 +132,10 @@ def growth(millions: list[int]) -> None:
         with tempfile.TemporaryDirectory() as folder:
             np.save(Path(folder, "rows.npy"), rows)
             del rows, hubs
-            edges, hub, sizes, seconds, each = in_fresh_process(_measure, Path(folder, "rows.npy"))
+            edges, hub, sizes, seconds, each = in_fresh_process(_measure, Path(folder, "rows.npy"), keys)
         show(f"{edges:,}", hub, len(sizes), round(seconds, 2), round(each, 1))
-        target(sorted(sizes) == sorted(PLANTED), f"the groups have the planted sizes: {sizes[:9]}")
+        if "flagged" not in keys:
+            target(sorted(sizes) == sorted(PLANTED), f"the groups have the planted sizes: {sizes[:9]}")
         times.append(seconds)
         memory.append(each)
     for i in range(1, len(millions)):
@@ -131,7 +143,8 @@ def growth(millions: list[int]) -> None:
         target(
             ratio <= allowed, f"time grows {ratio:.1f}-fold to {millions[i]} million (at most {allowed:g})"
         )
-    target(memory[-1] <= 60, f"{memory[-1]:.0f} bytes an edge above idle, with the input (at most 60)")
+    text = f"{memory[-1]:.0f} bytes an edge above idle, with the input (at most {most_bytes})"
+    target(memory[-1] <= most_bytes, text)
 
 
 def main() -> None:
@@ -145,8 +158,7 @@ def main() -> None:
     given = parser.parse_args()
     warm_up()
     if given.data:
-        files = [row["file"] for row in expected(given.data, "densest")]
-        networks = {name(file): planting.links_of(graph(given.data, file)) for file in files}
+        networks = networks_in(given.data)
         seeds = range(given.first_seed, given.first_seed + given.seeds)
         for kind in KINDS:
             if kind in given.only:
@@ -156,7 +168,7 @@ def main() -> None:
         if "distrust" in given.only:
             distrust(given.data)
     if "growth" in given.only:
-        growth(given.millions)
+        growth(given.millions, 60, objective="surprise")
 
 
 if __name__ == "__main__":

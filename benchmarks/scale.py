@@ -25,14 +25,20 @@ QUESTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def power_law(edges: int, seed: int = 0) -> np.ndarray[Any, Any]:
-    """Rows of a Chung-Lu graph with exponent 2.5 and mean degree 20, with groups of edge density 0.9."""
-    rng = np.random.default_rng(seed)
-    n = edges // 10
+def skewed(edges: int, rng: np.random.Generator | None = None) -> np.ndarray[Any, Any]:
+    """Rows of a Chung-Lu graph with exponent 2.5 and mean degree 20."""
+    rng, n = rng or np.random.default_rng(0), edges // 10
     names = rng.permutation(n).astype(np.int32)
     rows = np.empty((edges, 2), np.int32)
     for block in np.array_split(rows, max(1, edges // 10**6)):
         block[:] = names[(n * rng.random(block.shape) ** 3).astype(np.int64)]
+    return rows
+
+
+def power_law(edges: int, seed: int = 0) -> np.ndarray[Any, Any]:
+    """A skewed graph with groups of edge density 0.9."""
+    rng = np.random.default_rng(seed)
+    rows, n = skewed(edges, rng), edges // 10
     at = 0
     for size in PLANTED:
         pairs = rng.choice(n, size, replace=False)[np.column_stack(np.triu_indices(size, 1))]

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 import neo4j_densek as dk
 
-from . import scale
+from . import scale, shapes
 from .common import bound, expected, gap, graph, name, show, target, timed, warm_up
 
 CLOSE = 1 - 1e-6  # the tables have six decimals
@@ -121,7 +121,7 @@ def main() -> None:
     parser.add_argument(
         "data", type=Path, nargs="?", help="a folder with expected/*.tsv and the graphs they name"
     )
-    parser.add_argument("--only", choices=[*parts, "scale"])
+    parser.add_argument("--only", choices=[*parts, "shapes", "scale"])
     parser.add_argument(
         "--millions", type=int, nargs="+", default=[1, 10, 100], help="edges in generated graphs"
     )
@@ -130,6 +130,8 @@ def main() -> None:
     for part, run in parts.items():
         if options.data and options.only in (None, part):
             run(options.data)
+    if options.only in (None, "shapes"):
+        shapes.compare(options.data)
     if options.only in (None, "scale"):
         scale.compare(options.millions)
 

@@ -37,3 +37,17 @@ def many_groups(seed):
 
 def f1(ring, community):
     return 2 * len(ring & set(community.nodes)) / (len(ring) + community.size)
+
+
+def identities(seed, n=400, rings=(6, 7, 9)):
+    """Each client's phone and address, and the clients of each ring, who share three and two."""
+    phones, emails = np.arange(n), np.arange(n)
+    *planted, ones, others, _ = np.split(
+        np.random.default_rng(seed).permutation(n), np.cumsum([*rings, 15, 15])
+    )
+    phones[others] = ones  # couples
+    for ring in planted:
+        turn = np.arange(len(ring))
+        phones[ring], emails[ring] = ring[turn % 3], ring[turn % 2]
+    rows = [(f"c{v}", f"{kind}{of[v]}") for v in range(n) for kind, of in (("p", phones), ("e", emails))]
+    return rows, [sorted(f"c{v}" for v in ring) for ring in planted]

@@ -20,7 +20,8 @@ class Serve:
     """A `densek serve` process, with its JSON log as it arrives."""
 
     def __init__(self, *flags, **env):
-        command = [*COMMAND, "serve", "--port", "0", "--log-format", "json", "--verbose", *map(str, flags)]
+        port = [] if "--port" in flags else ["--port", "0"]
+        command = [*COMMAND, "serve", *port, "--log-format", "json", "--verbose", *map(str, flags)]
         self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env={**os.environ, **env})
         self.lines, self.token, self.on_line = [], env.get("DENSEK_TOKEN"), lambda line: None
         self._reader = threading.Thread(target=self._read, daemon=True)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .._database.connection import Connection
 
 _PAYMENTS = {"node_labels": "Account", "relationship_types": "PAYS"}
-_IDENTITIES = {"node_labels": ("Account", "Phone", "Email"), "node_key": "name", "objective": "leads"}
+_IDENTITIES = {"relationship_types": "HAS", "node_key": "name", "objective": "leads"}
 _QUESTIONS: dict[str, dict[str, Any]] = {
     "Which accounts share phones and e-mail addresses?": {**_IDENTITIES, "write_property": "densekLead"},
     "Two accounts are confirmed frauds. Who else?": {
@@ -34,7 +34,6 @@ _QUESTIONS: dict[str, dict[str, Any]] = {
         "objective": "surprise",
     },
     "Which accounts share far more devices than chance explains, public kiosks and all?": {
-        "node_labels": ("Account", "Device"),
         "relationship_types": "USES",
         "objective": "surprise",
     },
@@ -66,7 +65,7 @@ def demo(
             show("Loading payments")
             lists = {name: values.tolist() for name, values in graph._asdict().items()}
             statements.load(connection, **lists)
-        size = f"{payments.ACCOUNTS:,} accounts with their devices, phones and e-mail addresses, and {len(graph.payments):,} payments"
+        size = f"{payments.ACCOUNTS:,} accounts with their details, and {len(graph.payments):,} payments"
         print(f"Neo4j {server.version} holds {size}.")
         print(f"Planted in them: {', '.join(sorted(filter(None, planted)))}.")
         for question, keys in _QUESTIONS.items():
@@ -77,7 +76,7 @@ def demo(
         if keep:
             print("\nThe server stays up until Ctrl-C. To connect from another shell:\n")
             print("  export " + " ".join(f"{key}={value}" for key, value in server.credentials.items()))
-            print("  densek stream --label Account --label Phone --label Email --objective leads", flush=True)
+            print("  densek stream --type HAS --node-key name --objective leads", flush=True)
             while server.process.poll() is None:
                 time.sleep(0.5)
 
@@ -88,8 +87,7 @@ def _ask(connection: "Connection", planted: Counter[str], question: str, keys: d
     from .._jobs.job import Job
     from .._run import runner
 
-    values = {key: value if isinstance(value, tuple) else (value,) for key, value in keys.items()}
-    flags = " ".join(f"{console.flag_of(key)} {one}" for key in keys for one in values[key])
+    flags = " ".join(f"{console.flag_of(key)} {value}" for key, value in keys.items())
     print(f"\n{question}\n\n$ densek write {flags}\n", flush=True)
     job = Job(**keys)
     with console.progress("Starting") as show:

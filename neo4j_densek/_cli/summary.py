@@ -76,7 +76,7 @@ def show(found: Result, job: Job) -> None:
             _print_members(i, community, job)
     if found.backtest:
         rows = [[str(one.id), _caption(one), f"{one.risk:.1f}", one.reason] for one in found.suspects or ()]
-        print("The unflagged nodes of the highest risk:")
+        print("The unflagged nodes of the highest risk:" if rows else "No unflagged node has a raised risk.")
         _print_list(["id", "caption", "risk", "why"], rows[:_SUSPECTS])
         print(textwrap.fill(backtest.sentence(found.backtest), 100), end="\n\n")
     print(

@@ -1,5 +1,6 @@
 """The driver's errors in our terms, sorted by what can be done about them."""
 
+import re
 from typing import Any
 
 from neo4j import exceptions
@@ -12,6 +13,8 @@ _INTERRUPTED = ("Terminated", "LockClientStopped", "TransactionStartFailed")
 _BAD_LOGIN = ("Unauthorized", "AuthenticationRateLimit", "CredentialsExpired", "TokenExpired")
 # Getting a connection took too long, so nothing was sent. Drivers before 6.0 have no such class.
 NO_CONNECTION: Any = getattr(exceptions, "ConnectionAcquisitionTimeoutError", ())
+
+OUT_OF_MEMORY = r"^\S*(OutOfMemory|TransactionMemoryLimit)|The allocation of an extra"  # in "code message"
 
 
 class ServerMemoryError(DatabaseError):
@@ -55,7 +58,7 @@ def is_passing(error: BaseException) -> bool:
 def _is_memory(error: exceptions.Neo4jError) -> bool:
     """Inside a procedure or a commit, a shortage has their code, and shows only in the message."""
     code, said = error.code or "", error.message or ""
-    return "OutOfMemory" in code or "TransactionMemoryLimit" in code or "The allocation of an extra" in said
+    return bool(re.search(OUT_OF_MEMORY, f"{code} {said}"))
 
 
 def unreachable(error: BaseException, place: str) -> UnavailableError:

@@ -1,4 +1,4 @@
-"""The unflagged nodes with the most risk, and what ties each to the flags, in words."""
+"""The unflagged nodes with the most risk above the average, and what ties each to the flags, in words."""
 
 import numpy as np
 
@@ -48,9 +48,9 @@ def listed(graph: Graph, flags: Flags, risks: Array, communities: Sets) -> tuple
                 return f"{sharing}, among {links - 1:,}"
         if in_community[v]:
             return f"is in a community with {some(in_community[v])}"
-        return "has no flag within two links, but its links resemble those of the flagged"
+        return "has no flag within two links: its risk is from the pattern of its links"
 
-    candidates = np.flatnonzero(~flagged & ~np.isnan(risks))
+    candidates = np.flatnonzero(~flagged & (risks > 1))
     nodes = candidates[largest(risks[candidates], SUSPECTS)]
     rows = zip(ids_of(graph, nodes), nodes.tolist(), strict=True)
     return nodes, [Suspect(name, float(risks[v]), reason(v), kind(np.array([v]), "")) for name, v in rows]

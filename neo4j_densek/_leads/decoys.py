@@ -7,6 +7,7 @@ import numpy as np
 from .._graph.csr import Csr
 from .._graph.edges import build
 from .._kernels.jit import Array
+from .._kernels.leads.untangle import untangle
 from .._kernels.surprise.figures import LEFT, ONE_SIDED
 from .._surprise.chance import Chance
 
@@ -20,7 +21,11 @@ def copies_for(m: int) -> int:
 
 
 def shuffled(chance: Chance, rng: np.random.Generator) -> Csr:
-    """The links dealt anew, with the same degrees and sides. The few loops and repeats are dropped."""
+    """The links dealt anew, with the same degrees and sides.
+
+    A small graph can be so dense that dropping loops and repeats would leave its copies clearly thinner, and
+    so make chance groups look real. There they are swapped away. In a large graph they are dropped.
+    """
     nodes, degrees, sides = chance.csr.nodes, chance.degrees, _aligned_sides(chance)
     ends, left, right = (
         np.repeat(nodes[sides == side], degrees[sides == side]) for side in (ONE_SIDED, LEFT, LEFT ^ 1)
@@ -30,6 +35,10 @@ def shuffled(chance: Chance, rng: np.random.Generator) -> Csr:
     half = len(ends) // 2
     sources, targets = np.concatenate([ends[:half], left]), np.concatenate([ends[half:], right])
     del ends, left, right
+    if chance.m <= _EDGES:
+        state = rng.integers(2**63, size=1).astype(np.uint64)
+        untangle(sources[:half], targets[:half], True, state)
+        untangle(sources[half:], targets[half:], False, state)
     return build(chance.n, sources, targets, None, None)
 
 

@@ -109,6 +109,7 @@ class LocalNeo4j:
             self._settings |= {
                 "server.fleet_discovery.enabled": "false",
                 "dbms.fleet_manager.enabled": "false",
+                "db.query.default_language": "CYPHER_25",  # as on a new installation
             }
 
     def __enter__(self) -> Self:

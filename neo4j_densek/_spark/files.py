@@ -1,25 +1,34 @@
 """Parquet and CSV files, read by the executors. Columns, header and delimiter are told as usual."""
 
-import glob
-import os
 import re
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
+from urllib.parse import unquote
+
+import pyarrow as pa
 
 from .._errors import InputError
 from .._files import delimiters, headers
 from .._files.layout import Layout
 from .._files.options import Options
-from .._graph.columns import exports
-from .._graph.columns.choice import column_index, end_columns
+from .._files.selection import choose_columns
+from .._graph.columns.selection import Chosen
 from .._graph.frames import as_cells
 from .._graph.ids import PLAIN_INTEGER
-from . import frames
+from .._graph.lookalikes import refuse_rounded
+from .._graph.missing import NEVER_NAMES, SELDOM_NAMES, missing_ids
+from . import frames, listing
+from .listing import Listing
 from .remote import EdgeTable
 from .session import SparkTables
 from .tables import real, rows
 
 _SAMPLE = 500  # lines or rows
+_SAMPLED_TYPES = (
+    "string|varchar|char|.*int$|float|double|decimal|boolean"  # any other is no end and no weight
+)
+_NUMBER = "^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$"  # a cast would also take 5d and 0x1p3
 _OTHER_FORMATS = re.compile(
     r"(?i)%%MatrixMarket|\*(vertices|network)|<\?xml|<graphml|<gexf|graph\s*\[|p (edge|col) |ARROW1|[\[{]"
 )
@@ -27,56 +36,110 @@ _OTHER_FORMATS = re.compile(
 
 def options_of(keys: dict[str, Any]) -> Options:
     """`keys` are those of `read`."""
-    for key in ("encoding", "decimal"):
-        if keys.get(key) is not None:
+    for key in ("encoding", "decimal", "absolute", "missing", "fold_case", "time"):
+        if keys.get(key) not in (None, False, "", [""], ("",)):
             raise InputError(f"The engine 'spark' cannot honour {key}. Convert the files, or leave it out.")
-    return Options(**{field.name: keys.get(field.name) for field in fields(Options)})
+    options = Options(**{field.name: keys.get(field.name) for field in fields(Options)})
+    if len(options.targets) > 1:
+        raise InputError(
+            "The engine 'spark' cannot honour several targets. Give one, or use the engine 'local'."
+        )
+    return options
 
 
 def read(tables: SparkTables, path: str, options: Options) -> EdgeTable:
     """`path` is a file, a folder or a pattern, on any file system that Spark knows."""
-    if path == "-":
-        raise InputError("The engine 'spark' cannot read stdin. Give --file a path.")
-    path = re.sub(r"^(?!file:|dbfs:)(\w{2,}):/(?!/)", r"\1://", path)  # a Path drops one of a URL's slashes
-    if glob.glob(os.path.expanduser(path)):
-        path = os.path.abspath(os.path.expanduser(path))
-    if os.path.isdir(os.path.join(path, "_delta_log")):
-        raise InputError(
-            f"{path} is a Delta table, whose files hold deleted rows too. Pass it as a DataFrame."
-        )
-    lines = _first_lines(tables, path)
     try:
+        files = listing.of(tables, path)
+        lines = _first_lines(tables, files)
         if lines and lines[0].startswith("PAR1"):
-            frame = tables.spark.read.parquet(path)
-            sample = [as_cells(list(column)) for column in zip(*frame.limit(_SAMPLE).collect(), strict=True)]
-            names, cells = frame.columns, sample or [[] for _ in frame.columns]
-            chosen, sides = _choose(names, cells, options)
+            frame, chosen = _parquet(tables, files, options)
         else:
-            frame, names, cells = _csv(tables, path, lines, options)
-            chosen, sides = _choose(names, cells, options)
-            frame, chosen = _typed(tables, frame, chosen), list(range(len(chosen)))
-        found = frames.rows_of(
-            tables, frame, chosen, default_weight=options.default_weight, aggregation=options.aggregation
-        )
+            frame, names, cells = _csv(tables, files, lines, options)
+            chosen = choose_columns(names, cells, options)
+            frame = _typed(tables, frame, chosen.columns)
+        merging = {"default_weight": options.default_weight, "aggregation": options.aggregation}
+        found = frames.rows_of(tables, frame, range(len(chosen.columns)), **merging)
+        if found.text_ids:
+            _check_ids(tables, found.table, options)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return _narrowed(tables, found, sides, options)
+    return _narrowed(tables, found, chosen.sides, options)
 
 
-def _first_lines(tables: SparkTables, path: str) -> list[str]:
+def _first_lines(tables: SparkTables, files: Listing) -> list[str]:
     """Of one file, since the next one's header would pass for a row."""
-    files: dict[str, list[str]] = {}
+    lines: dict[str, list[str]] = {}
     raw = "CAST(value AS BINARY)"  # Connect fails on text that is not UTF-8
-    for file, line in tables.spark.read.text(path).selectExpr("_metadata.file_path", raw).head(_SAMPLE):
-        files.setdefault(file, []).append(line.decode(errors="replace"))
-    return max(files.values(), key=len, default=[])
+    for file, line in (
+        files.reader(tables).text(files.path).selectExpr("_metadata.file_path", raw).head(_SAMPLE)
+    ):
+        lines.setdefault(file, []).append(line.decode(errors="replace"))
+    return max(lines.values(), key=len, default=[])
 
 
-def _choose(names: list[str], cells: list[list[str]], options: Options) -> tuple[list[int], Any]:
-    export = exports.recognise(names)
-    ends = end_columns(options.source, options.target, names, cells, export.ends)
-    weight = [] if options.weight is None else [column_index(options.weight, names, len(cells), "weight")]
-    return [*ends, *weight], export.sides(names, ends, options.bipartite)
+def _parquet(tables: SparkTables, files: Listing, options: Options) -> tuple[Any, Chosen]:
+    """A frame of only the chosen columns. The others are never read, so their types do not matter."""
+    from pyspark.sql import functions
+    from pyspark.sql.types import StructType
+
+    schema = _schema(tables, files.reader(tables), files.path)
+
+    def only(columns: Sequence[int]) -> Any:
+        wanted = [schema[at] for at in columns]
+        frame = files.reader(tables).schema(StructType(wanted)).parquet(files.path)
+        return frame.select(*("`{}`".format(field.name.replace("`", "``")) for field in wanted))
+
+    flat = [at for at, field in enumerate(schema) if re.match(_SAMPLED_TYPES, field.dataType.simpleString())]
+    flat = [at for at in flat if not options.names_both_ends]
+    head = dict(zip(flat, zip(*only(flat).head(_SAMPLE), strict=True), strict=False)) if flat else {}
+    blank = [None] * max(map(len, head.values()), default=0)
+    chosen = choose_columns(
+        schema.names, [as_cells(list(head.get(at, blank))) for at in range(len(schema))], options
+    )
+    frame = only(chosen.columns)
+    if files.parts > 1 and chosen.weight is not None:  # Spark gives nulls for a column that a part lacks
+        weights = frame.select(functions.input_file_name().alias("file"), frame[2].alias("weight"))
+        empty = weights.groupBy("file").agg(functions.count("weight").alias("given")).where("given = 0")
+        for file, _ in empty.collect():
+            name, file = schema.names[chosen.weight], unquote(file)
+            if name not in _schema(tables, tables.spark.read, file).names:
+                raise InputError(
+                    f"{file.rpartition('/')[2]!r} has no column {name!r}. Give parts of one table."
+                )
+    return frame, chosen
+
+
+def _schema(tables: SparkTables, reader: Any, path: str) -> Any:
+    """Spark refuses a file with a column of nanoseconds, unless it may take them for integers."""
+    setting, conf = "spark.sql.legacy.parquet.nanosAsLong", tables.spark.conf
+    try:
+        return reader.parquet(path).schema
+    except Exception as error:
+        if "NANOS" not in str(error):
+            raise
+    tables.cleanup.callback(conf.set, setting, conf.get(setting))
+    conf.set(setting, "true")
+    return reader.parquet(path).schema
+
+
+def _check_ids(tables: SparkTables, table: str, options: Options) -> None:
+    """The local engine's checks, on the ids that could fail them and on enough others to judge those by."""
+    words = ", ".join(f"'{word}'".replace("\\", "\\\\") for word in ("", *NEVER_NAMES, *SELDOM_NAMES))
+    kind = (
+        f"CASE WHEN lower(trim(id)) IN ({words}) THEN id WHEN id RLIKE '^-?[0-9]([.,][0-9]+)?[eE][+]|[.]0+$' "
+        "THEN concat('float ', length(id)) WHEN id RLIKE '[0-9@]' THEN concat('coded ', abs(hash(id) % 8)) "
+        "WHEN id RLIKE '^[A-Z]{2}$' THEN 'country' ELSE 'other' END"
+    )
+    ids = f"SELECT explode(array(source, target)) AS id FROM {table}"
+    examples = rows(tables, f"SELECT min(id), max(id) FROM ({ids}) WHERE id IS NOT NULL GROUP BY {kind}")
+    texts = pa.array(sorted({one for pair in examples for one in pair}), pa.string())
+    refuse_rounded(texts)
+    if missing := texts.filter(missing_ids(texts, options)).to_pylist():
+        raise InputError(
+            f"{missing[0]!r} stands for a missing id, and the engine 'spark' skips no rows. Remove them, or "
+            "use the engine 'local'."
+        )
 
 
 def _narrowed(tables: SparkTables, found: EdgeTable, sides: Any, options: Options) -> EdgeTable:
@@ -95,7 +158,7 @@ def _narrowed(tables: SparkTables, found: EdgeTable, sides: Any, options: Option
 
 
 def _csv(
-    tables: SparkTables, path: str, lines: list[str], options: Options
+    tables: SparkTables, files: Listing, lines: list[str], options: Options
 ) -> tuple[Any, list[str], list[list[str]]]:
     """A frame of `line`, `fields` and `heading`; the columns' names, if any; and a sample of each column."""
     from pyspark.sql import functions
@@ -118,7 +181,12 @@ def _csv(
     line = functions.regexp_replace(
         "value", "^[\ufeff \t]+|[ \t]+$" if layout.written == " " else "^\ufeff", ""
     )
-    frame = tables.spark.read.text(path).select(line.alias("line")).where(functions.col("line").rlike(r"\S"))
+    frame = (
+        files.reader(tables)
+        .text(files.path)
+        .select(line.alias("line"))
+        .where(functions.col("line").rlike(r"\S"))
+    )
     if options.marks:
         frame = frame.where(~functions.substring(functions.ltrim("line"), 1, 1).isin(list(options.marks)))
     if named:  # each file of a folder has it again
@@ -150,9 +218,7 @@ def _typed(tables: SparkTables, frame: Any, chosen: list[int]) -> Any:
         "line RLIKE '\ufffd'": "is not in UTF-8. Convert the files",
     }
     for one in weight:
-        faults[f"{one} IS NOT NULL AND try_cast({one} AS DOUBLE) IS NULL"] = (
-            "has a weight that is not a number. Mend it"
-        )
+        faults[f"NOT {one} RLIKE '{_NUMBER}'"] = "has a weight that is not a number. Mend it"
     plain = " AND ".join(f"{end} RLIKE '^({PLAIN_INTEGER.pattern})$'" for end in (source, target))
     examples = ", ".join(f"min(CASE WHEN {fault} THEN line END) AS f{i}" for i, fault in enumerate(faults))
     ((whole, *lines),) = rows(tables, f"SELECT bool_and({plain}), {examples} FROM {tables.name(frame)}")

@@ -29,7 +29,7 @@ def rows_of(tables: SparkTables, frame: Any, chosen: Sequence[int], **keys: Any)
     """`chosen` are the positions of source, target and maybe weight. `keys` are fields of `Rows`."""
     names, kinds = zip(*((name, kind.partition("(")[0]) for name, kind in frame.dtypes), strict=True)
     for at in chosen[:2]:
-        whole = kinds[at] in _WHOLE or (kinds[at] == "decimal" and _fits_a_long(frame.schema[at].dataType))
+        whole = kinds[at] in _WHOLE or (kinds[at] == "decimal" and frame.schema[at].dataType.scale == 0)
         if not (whole or _is_text(kinds[at])):
             raise InputError(
                 f"The column {names[at]!r} is of type {kinds[at]}, but ids are integers or text. Cast it."
@@ -40,17 +40,15 @@ def rows_of(tables: SparkTables, frame: Any, chosen: Sequence[int], **keys: Any)
         )
     if len(chosen) < 3 and keys.get("default_weight") is not None:
         raise InputError("default_weight needs a weight. Add the column 'weight', or leave it out.")
-    text = any(_is_text(kinds[at]) for at in chosen[:2])
+    plain = frame.toDF(*(f"c{at}" for at in range(len(names))))  # so no name of the user's is ever parsed
+    wide = [at for at in chosen[:2] if kinds[at] == "decimal" and frame.schema[at].dataType.precision > 18]
+    beyond = " OR ".join(f"c{at} NOT BETWEEN {-(2**63)} AND {2**63 - 1}" for at in wide)  # as uint64 may be
+    text = any(_is_text(kinds[at]) for at in chosen[:2]) or bool(wide and plain.where(beyond).head(1))
     ids = "STRING" if text else "BIGINT"
     casts = zip(chosen, (ids, ids, "DOUBLE"), ("source", "target", "weight"), strict=False)
-    plain = frame.toDF(*(f"c{at}" for at in range(len(names))))  # so no name of the user's is ever parsed
     table = tables.name(plain.selectExpr(*(f"CAST(c{at} AS {kind}) AS {name}" for at, kind, name in casts)))
     return EdgeTable(table, text, len(chosen) > 2, **keys)
 
 
 def _is_text(kind: str) -> bool:
     return kind.startswith(("string", "varchar", "char"))
-
-
-def _fits_a_long(decimal: Any) -> bool:
-    return bool(decimal.scale == 0 and decimal.precision <= 18)

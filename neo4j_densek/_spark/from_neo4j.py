@@ -4,7 +4,9 @@ Each node comes with its outgoing relationships, so one pass reads both. The far
 join with the nodes, which also drops a relationship to a node that was created meanwhile.
 """
 
+import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import neo4j
@@ -12,6 +14,7 @@ import pyarrow as pa
 
 from .._database import keys, schema
 from .._database.connection import Connection
+from .._database.failures import OUT_OF_MEMORY
 from .._database.login import Login
 from .._database.read import by_ranges
 from .._database.selection import Selection
@@ -52,7 +55,7 @@ def read(tables: SparkTables, connection: Connection, wanted: Selection, prefix:
         login.auth,
         login.database,
         bookmarks,
-        by_ranges.statement(wanted),
+        by_ranges.statements(wanted),
         [ranges[i::tasks] for i in range(tasks)],
     )
     frame = tables.spark.range(0, tasks, 1, tasks).mapInArrow(reader, _COLUMNS)
@@ -83,12 +86,19 @@ def read(tables: SparkTables, connection: Connection, wanted: Selection, prefix:
 
 
 def _reader(
-    uri: str, auth: Any, database: str | None, bookmarks: list[str], query: str, shares: list[list[list[int]]]
+    uri: str,
+    auth: Any,
+    database: str | None,
+    bookmarks: list[str],
+    queries: tuple[str, str],
+    shares: list[list[list[int]]],
 ) -> Callable[[Iterator[pa.RecordBatch]], Iterator[pa.RecordBatch]]:
     """What the executors run. It refers to nothing of this package, which they need not have.
 
     The login travels inside the pickled function: plans, logs and the UI show only the function's name.
     """
+
+    out_of_memory = OUT_OF_MEMORY
 
     def batch_of(records: list[Any]) -> pa.RecordBatch:
         nodes, keys, targets, wrapped = zip(*records, strict=True)
@@ -114,8 +124,24 @@ def _reader(
         import neo4j
 
         @neo4j.unit_of_work(metadata={"app": "densek"}, timeout=0)
-        def fetch(transaction: Any, low: int, high: int) -> list[Any]:
-            return list(transaction.run(query, low=low, high=high))
+        def fetch(transaction: Any, query: str, low: int, high: int) -> list[Any]:
+            try:
+                return list(transaction.run(query, low=low, high=high))
+            except neo4j.exceptions.Neo4jError as error:
+                if re.search(out_of_memory, f"{error.code} {error.message}"):
+                    raise MemoryError(error.message) from None  # which the driver does not try again
+                raise
+
+        def by_node(low: int, high: int) -> list[Any]:
+            with suppress(MemoryError):
+                return list(session.execute_read(fetch, queries[0], low, high))
+            nodes: dict[int, Any] = {}
+            for node, key, target, weight in session.execute_read(fetch, queries[1], low, high):
+                _, _, targets, weights = nodes.setdefault(node, (node, key, [], []))
+                if target is not None:
+                    targets.append(target)
+                    weights += [weight] if weight else []
+            return list(nodes.values())
 
         quiet: dict[str, Any] = {"telemetry_disabled": True, "notifications_min_severity": "OFF"}
         after = neo4j.Bookmarks.from_raw_values(bookmarks)
@@ -125,7 +151,7 @@ def _reader(
         ):
             for task in (task for batch in batches for task in batch.column(0).to_pylist()):
                 for low, high in shares[task]:
-                    if records := session.execute_read(fetch, low, high):
+                    if records := by_node(low, high):
                         yield batch_of(records)
 
     return read_neo4j

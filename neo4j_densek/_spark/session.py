@@ -6,20 +6,21 @@ import shutil
 import sys
 import uuid
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-import psutil
 import pyarrow as pa
 
 from .._budget import cores
-from .._errors import DensekError, InputError, ResourceError
+from .._errors import DensekError, InputError, ResourceError, UnavailableError
+from .._machine import available_bytes
 from .._notices import log
 from .settings import MASTER, SCRATCH
 
 T = TypeVar("T")
 _RESTARTS = 3  # after lost checkpoints; each repeats the whole job
+_PATIENCE = 15  # seconds
 _LOOPBACK = "127.0.0.1"
 _SUBMITTED = "PYSPARK_GATEWAY_PORT"  # set by spark-submit
 _LOST = re.compile("CHECKPOINT_RDD_BLOCK_ID_NOT_FOUND|Checkpoint block .* not found")
@@ -34,7 +35,7 @@ def local_settings() -> dict[str, str]:
         "executorEnv.SPARK_LOCAL_IP",
         "connect.grpc.binding.address",
     )
-    heap = f"{max(1024, psutil.virtual_memory().available // 3 >> 20)}m"
+    heap = f"{max(512, available_bytes() // 3 >> 20)}m"
     return {f"spark.{name}": _LOOPBACK for name in addresses} | {
         "spark.ui.enabled": "false",
         "spark.master.rest.enabled": "false",
@@ -66,6 +67,8 @@ def find() -> Any:
     with suppress(PySparkRuntimeError):
         return SparkSession.active()
     master, builder = os.environ.get(MASTER, ""), SparkSession.builder.appName("densek")
+    if (address := master or os.environ.get("SPARK_REMOTE", "")).startswith("sc://"):
+        _check_reachable(address)
     if master.startswith("sc://"):
         return builder.remote(master).getOrCreate()
     if not master and {"SPARK_REMOTE", _SUBMITTED} & os.environ.keys():
@@ -73,6 +76,22 @@ def find() -> Any:
     if master and not master.startswith("local"):
         return builder.master(master).getOrCreate()
     return start_local(master or "local[*]")
+
+
+def _check_reachable(address: str) -> None:
+    """Spark's own client tries again for a quarter of an hour, and then names no cause."""
+    import grpc
+    from pyspark.sql.connect.client import DefaultChannelBuilder
+
+    builder = DefaultChannelBuilder(address)
+    with builder.toChannel() as channel:
+        try:
+            grpc.channel_ready_future(channel).result(_PATIENCE)
+        except grpc.FutureTimeoutError:
+            raise UnavailableError(
+                f"No Spark Connect server answered at {builder.endpoint} in {_PATIENCE} s. Check the "
+                "address, that the server runs, and whether it needs use_ssl=true."
+            ) from None
 
 
 class SparkTables:
@@ -83,6 +102,7 @@ class SparkTables:
         self._folder = f"{scratch.rstrip('/')}/{self._prefix}" if scratch else None
         self._frames: dict[str, Any] = {}  # Connect frees a checkpoint once its DataFrame is forgotten
         self._files: set[str] = set()
+        self.cleanup = ExitStack()  # for what else must last as long as the tables
 
     def name(self, frame: Any) -> str:
         """Make a DataFrame a table, without computing it."""
@@ -132,7 +152,8 @@ class SparkTables:
             self.spark.range(0).write.mode("overwrite").parquet(path)
 
     def close(self) -> None:
-        with suppress(Exception):  # the session may be gone, and then the first error is the one to tell
+        # the session may be gone, and then the first error is the one to tell
+        with suppress(Exception), self.cleanup:
             self.drop(*list(self._frames))
         if self._folder and Path(self._folder).is_dir():
             shutil.rmtree(self._folder, ignore_errors=True)
@@ -177,6 +198,8 @@ def _explain(error: Exception) -> DensekError:
         cure = f"Name a folder for scratch files, with --spark-scratch or {SCRATCH}."
     elif "No module named 'neo4j'" in text:
         cure = "Install the package neo4j on the executors."
+    elif re.search(r"(?m)^MemoryError: .*memory", text):
+        cure = "Raise Neo4j's db.memory.transaction.max."
     elif "neo4j.exceptions" in text:
         cure = "Check that the executors can reach Neo4j at the same address."
     elif "OutOfMemoryError" in text or "maxResultSize" in text:

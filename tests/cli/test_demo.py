@@ -20,11 +20,13 @@ def test_the_demo_finds_the_rings_and_leaves_nothing_behind(tmp_path):
                 if "densek stream" in line:
                     break
             found = re.findall(r"\d +([a-z][a-z 1-3]+?) +(\d+) of \2 +0", shown)
-            assert found[0] == ("busy honest core", "30") and found[-1] == ("device ring", "17")
-            assert sorted(size for _, size in found[1:-1]) == ["16", "20", "24"]
+            assert sorted(size for _, size in found[:3]) == ["11", "12", "14"]
+            assert found[3] == ("identity ring 1", "14")  # from its two flags
+            assert found[4] == ("busy honest core", "30") and found[-1] == ("device ring", "17")
+            assert sorted(size for _, size in found[5:-1]) == ["16", "20", "24"]
             assert re.search(r"CALL densek.stats.*\n *20 +9\.", shown, re.DOTALL)
             login = dict(re.findall(r"(NEO4J_\w+)=(\S+)", shown))
-            assert json.loads(densek("stats", "--format", "json", env=login).stdout)["nodeCount"] == 9000
+            assert json.loads(densek("stats", "--format", "json", env=login).stdout)["nodeCount"] == 19000
             children = demo.children(recursive=True)
             sockets = [one for process in (demo, *children) for one in process.net_connections()]
             assert {one.laddr.ip.removeprefix("::ffff:") for one in sockets} == {"127.0.0.1"}

@@ -23,6 +23,7 @@ FIELDS = {
     "insideShare",
     "surprise",
     "pValue",
+    "strength",
 }
 
 

@@ -11,7 +11,7 @@ from neo4j_densek._jobs.compute import UNWATCHED
 from neo4j_densek._service import routes, wire
 
 
-def solve(mode, config):
+def solve(mode, config, **more):
     header = {
         "config": config,
         "mode": mode,
@@ -19,6 +19,7 @@ def solve(mode, config):
         "relationships": 2,
         "weighted": False,
         "prefix": "4:x:",
+        **more,
     }
     request = wire.frame(header, *map(np.array, ([0, 1, 2], [0, 1], [1, 2])))
     reply = routes.solve(wire.Reader(io.BytesIO(request), len(request)), UNWATCHED)
@@ -37,6 +38,27 @@ def test_a_key_that_it_would_ignore_is_refused():
         routes.check(wire.Reader(io.BytesIO(request), len(request)), 2**20)
 
 
+@pytest.mark.parametrize(
+    "config",
+    [
+        {"viaLabels": "Payment"},
+        {"timeProperty": "at", "since": "30d"},
+        {"show": "name"},
+        {"flagProperty": "bad"},
+        {"flagged": ["4:x:0"]},
+        {"nodeKey": ["Client:id"]},
+        {"nodeKey": "Client:id"},
+    ],
+)
+def test_the_jar_of_the_second_release_is_refused_what_it_cannot_read(config):
+    request = wire.frame({"config": config, "known": {}, "gdsGraphs": {}, "revision": 2})
+    with pytest.raises(dk.InputError, match="Update the plugin"):
+        routes.check(wire.Reader(io.BytesIO(request), len(request)), 2**20)
+
+
 def test_the_rest_is_answered():
     assert solve("stats", {})["communities"][0]["upperBound"] == pytest.approx(2 / 3)
     assert solve("write", {"objective": "surprise"})["communities"] == []
+    keyed = solve("stats", {"nodeKey": "name", "include": ["c"], "k": 2}, keys=list("abc"))
+    assert keyed["communities"][0]["size"] == 2
+    assert solve("stream", {"objective": "leads"}, revision=2)["communities"] == []

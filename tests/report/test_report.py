@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from bank import KEYS, bank
 from networks import plant, with_hubs
 from oracle import clique
 from playwright.sync_api import expect, sync_playwright
@@ -127,3 +128,29 @@ def test_a_failed_report_changes_no_file(tmp_path, flags):
         (tmp_path / name).write_text(text)
     assert densek("report", "--file", "edges.csv", *flags, cwd=tmp_path).returncode == 2
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == files
+
+
+def test_labels_captions_suspects_and_the_backtest(report, server, cypher):
+    bank(cypher)
+    cypher("MATCH (c:Client {id: 2}) SET c.name = $name", name=NAMES[0])
+    flags = [word for key in KEYS for word in ("--node-key", key, "--label", key.split(":")[0])]
+    page = report(*flags, "--objective", "leads", "--flag", "bad", env=server.credentials)
+    assert page.locator("h2").first.inner_text() == "Suspects" and page.locator("img, script").count() == 0
+    assert NAMES[0] in page.locator("#suspects").inner_text()
+    assert "with 1 flagged Client" in page.locator("#suspects tbody tr").first.inner_text()
+    assert page.locator("#backtest polyline").count() == 3
+    assert page.locator("#legend span").all_inner_texts() == ["Client", "Phone", "Email", "flagged"]
+    card = page.locator("#community-0")
+    said = card.locator("p").first.text_content()
+    assert "6 Clients share 3 Phones and 2 Emails. Most shared: Email 0@x.example (3 Clients)" in said
+    assert "6 HAS_PHONE" in said and "6 HAS_EMAIL" in said
+    fills = card.locator(".node circle").evaluate_all("all => all.map(one => getComputedStyle(one).fill)")
+    assert sorted(map(fills.count, set(fills))) == [2, 3, 6] and card.locator(".node.flagged").count() == 2
+    assert sum(r is not None for _, r, _ in cypher(card.locator("pre").text_content())) == 12
+
+
+def test_events_are_counted_and_opened(report, server, cypher):
+    bank(cypher)
+    card = report("--label", "Client", "--via", "Payment", env=server.credentials).locator("#community-0")
+    assert "Links by type: 45 Payment." in card.locator("p").first.text_content()
+    assert sum(path is not None for _, path in cypher(card.locator("pre").text_content())) == 45

@@ -2,6 +2,7 @@
 
 import json
 
+import neo4j
 import networkx as nx
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -10,6 +11,7 @@ from oracle import clique
 from support import densek, eventually, labelled, load, messy_graph
 
 import neo4j_densek as dk
+from neo4j_densek._local.server import LocalNeo4j
 
 ON_SPARK = {"engine": "spark", "node_key": "name"}
 
@@ -99,3 +101,16 @@ def test_what_a_job_on_spark_needs(db, logged_in):
         dk.Job(spark_master="local")
     with pytest.raises(dk.InputError, match="collect_limit is for the engine 'spark'"):
         dk.Job(collect_limit=5)
+
+
+def test_a_hub_whose_list_does_not_fit_in_a_transaction(spark):
+    with LocalNeo4j(settings={"db.memory.transaction.max": "2m"}, brief=True) as small:
+        with neo4j.GraphDatabase.driver(small.uri, auth=small.auth) as driver, driver.session() as session:
+            session.run("CREATE (:Hub {name: 0})").consume()
+            session.run(
+                "MATCH (hub:Hub) UNWIND range(1, 72000) AS i "
+                "CALL (hub, i) { CREATE (hub)-[:PAYS {w: 2}]->({name: i}) } IN TRANSACTIONS OF 500 ROWS"
+            ).consume()
+        with dk.connect(small.uri, small.auth) as db:
+            result = db.stats(relationship_weight_property="w", **ON_SPARK)
+    assert (result.node_count, result.edge_count, result[0].weight) == (72_001, 72_000, 144_000)

@@ -139,9 +139,11 @@ def test_ranks_of_a_job_on_other_labels_are_left_alone(db, cypher):
 def test_a_repeat_changes_nothing_whatever_the_search_would_find(db, cypher, monkeypatch, key):
     load(cypher, [*clique("abcde"), *clique("pqrs")])
     load(cypher, clique("wxyz"), label="Shop")
-    job, run = JOB | {"node_key": key, "node_labels": "Account"}, compute.run
+    job, run = JOB | {"node_key": key, "node_labels": "Account"}, compute.communities
     with monkeypatch.context() as patch:
-        patch.setattr(compute, "run", lambda graph, job, *rest: run(graph, with_keys(job, count=1), *rest))
+        patch.setattr(
+            compute, "communities", lambda graph, job, *rest: run(graph, with_keys(job, count=1), *rest)
+        )
         [first] = db.write(**job)
     db.write(**job | {"node_labels": "Shop"})
     for call in (db.stream, db.write):

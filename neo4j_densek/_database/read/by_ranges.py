@@ -21,16 +21,19 @@ def id_ranges(connection: Connection, wanted: Selection) -> list[list[int]]:
     ]
 
 
-def statement(wanted: Selection) -> str:
-    """One row for each node.
+def statements(wanted: Selection) -> tuple[str, str]:
+    """One with a row for each node, and one with a row for each relationship, which needs no lists.
 
     collect() would drop a null, so each weight travels in a list of its own. Both columns must be aggregates,
     or a node without relationships would give no row.
     """
     key = f"a.{quote(str(wanted.key))}" if wanted.key else "null"
-    weights = f"collect([r.{quote(wanted.weight)}])" if wanted.weight else "collect(null)"
+    weight = f"[r.{quote(wanted.weight)}]" if wanted.weight else "null"
+    start = f"UNWIND range($low, $high) AS i MATCH (a{any_of(wanted.labels)}) WHERE {id_of('a')} = i"
+    start += f" AND {visible('a')}"
+    match = f"MATCH (a)-[r{any_of(wanted.types)}]->(b)"
+    lists = f"{match} RETURN collect({id_of('b')}) AS targets, collect({weight}) AS weights"
     return (
-        f"UNWIND range($low, $high) AS i MATCH (a{any_of(wanted.labels)}) "
-        f"WHERE {id_of('a')} = i AND {visible('a')} CALL (a) {{ MATCH (a)-[r{any_of(wanted.types)}]->(b) "
-        f"RETURN collect({id_of('b')}) AS targets, {weights} AS weights }} RETURN i, {key}, targets, weights"
+        f"{start} CALL (a) {{ {lists} }} RETURN i, {key}, targets, weights",
+        f"{start} OPTIONAL {match} RETURN i, {key}, {id_of('b')}, {weight}",
     )

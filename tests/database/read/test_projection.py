@@ -4,6 +4,7 @@ from support import edges_of, load, messy_graph, same_graph, two_rings
 
 import neo4j_densek as dk
 from neo4j_densek._database.read import by_labels, nodes, rows
+from neo4j_densek._database.selection import Selection
 
 PARALLEL = [("a", "b", 2), ("b", "a", 3.5), ("a", "b", 1), ("b", "c", 0), ("c", "c", 9)]
 
@@ -53,7 +54,7 @@ def test_chunks_hubs_and_wide_ids_change_nothing(db, cypher, monkeypatch):
 
 
 def test_sparse_huge_ids_are_found():
-    found = nodes.NodeSet([(np.array([2**50, 7, 2**40]), [])], None, "4:x:")
+    found = nodes.NodeSet([(np.array([2**50, 7, 2**40]), [])], Selection(), "4:x:")
     assert found.find(np.array([7, 8, 2**50, 2**51, -1])).tolist() == [0, -1, 2, -1, -1]
 
 

@@ -105,7 +105,7 @@ def test_a_run_that_keeps_losing_its_connection_is_split(db, proxy, caplog):
 @pytest.mark.parametrize("most", [shares.MOST_ROWS, 900])
 def test_a_job_that_is_too_large_is_refused_before_its_rows_move(db, cypher, monkeypatch, most):
     monkeypatch.setattr(shares, "MOST_ROWS", most)
-    monkeypatch.setattr(rows, "unpack", None)
+    monkeypatch.setattr(rows.Carried, "unpack", None)
     monkeypatch.setenv("DENSEK_MAX_MEMORY", "1M")
     with pytest.raises(dk.ResourceError, match="1,600 relationships"):
         db.project(JOB)

@@ -1,0 +1,124 @@
+"""The objective `leads`: what it finds, what its figures mean, and how seldom it finds what is not there."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from networks import f1, identities, many_groups, plant, with_hubs
+
+import neo4j_densek as dk
+from neo4j_densek import _notices
+from neo4j_densek._jobs.compute import Watcher
+from neo4j_densek._leads import decoys
+from neo4j_densek._run import runner
+from neo4j_densek._surprise.chance import Chance
+
+
+def leads(graph, **keys):
+    return dk.communities(graph, objective="leads", **keys)
+
+
+def clients(community):
+    return [node for node in community.nodes if node[0] == "c"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_sparse_rings_that_surprise_misses(seed):
+    rows, rings = identities(seed)
+    graph = dk.Graph.from_edges(rows)
+    assert sorted(map(clients, leads(graph))) == sorted(rings)
+    assert dk.communities(graph, objective="surprise") == []
+
+
+@pytest.mark.parametrize("sides", [False, True])
+def test_a_dense_ring_among_hubs_comes_first(sides):
+    graph = with_hubs(1, sides=sides)
+    ring = plant(graph, 1, range(1000, 1024, 2), range(1001, 1021, 2) if sides else None)
+    assert f1(ring, leads(graph)[0]) > 0.9
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_leads_are_disjoint_connected_of_the_sizes_asked_and_in_order(seed):
+    graph, (low, high) = many_groups(seed), [(4, 100), (3, 8), (12, 15)][seed % 3]
+    found = leads(graph, min_size=low, max_size=high, max_q_value=1)
+    members = [node for one in found for node in one.nodes]
+    assert len(found) > 5 and len(members) == len(set(members))
+    for one in found:
+        inside, w, e = graph.subgraph(one.nodes), one.edge_count, one.expected_edges
+        assert low <= one.size <= high and nx.is_connected(inside) and inside.number_of_edges() == w
+        evidence = w * math.log(w / e) - w + e
+        assert one.strength == pytest.approx(evidence / math.log(math.comb(len(graph), one.size)))
+    q_values = [one.q_value for one in found]
+    assert q_values == sorted(q_values) and q_values[-1] <= 1
+    passing = [one for one in found if one.q_value <= 0.05]
+    assert leads(graph, min_size=low, max_size=high) == passing
+    assert leads(graph, min_size=low, max_size=high, count=2) == passing[:2]
+
+
+def test_row_order_and_threads_change_nothing():
+    rows = np.array(many_groups(0).edges)
+    mixed = np.random.default_rng(0).permuted(np.random.default_rng(1).permutation(rows), axis=1)
+    first = leads(dk.Graph.from_edges(rows), max_q_value=1, concurrency=1)
+    assert leads(dk.Graph.from_edges(mixed), max_q_value=1, concurrency=4) == first
+
+
+@pytest.mark.parametrize("sides", [False, True])
+def test_random_graphs_seldom_hold_a_lead(sides):
+    holding = [bool(leads(with_hubs(seed, 400, 500 + 20 * seed, sides), seed=seed)) for seed in range(60)]
+    assert sum(holding) <= 6  # at a rate of 5%, more would come one time in 34
+
+
+@pytest.mark.parametrize(("n", "chance"), [(8, 0.6), (40, 0.5), (60, 0.8)])
+def test_nor_do_small_dense_ones(n, chance):
+    assert sum(bool(leads(nx.gnp_random_graph(n, chance, seed), seed=seed)) for seed in range(40)) <= 5
+
+
+def test_a_shuffled_copy_keeps_degrees_and_sides():
+    graph = dk.Graph.from_edges(identities(0)[0])
+    copy = decoys.shuffled(Chance.of(graph._csr), np.random.default_rng(0))
+    assert np.array_equal(copy.degrees, graph._csr.degrees)
+    assert not np.array_equal(copy.indices, graph._csr.indices)
+    assert nx.is_bipartite(nx.Graph(zip(copy.tails().tolist(), copy.indices.tolist(), strict=True)))
+
+
+def test_q_values_follow_their_formula():
+    rng = np.random.default_rng(0)
+    scores, copies = np.sort(rng.random(30) + 0.3)[::-1], [rng.random(12) for _ in range(5)]
+    estimates = [
+        (1 + sum(map(score.__le__, itertools.chain(*copies)))) / (5 * i) for i, score in enumerate(scores, 1)
+    ]
+    wanted = [min(1, *estimates[i:]) for i in range(30)]
+    assert decoys.q_values(scores, np.ones(30), copies) == pytest.approx(wanted)
+
+
+def test_include_and_min_density():
+    graph = with_hubs(2)
+    ring, lone = plant(graph, 2, range(1000, 1012)), next(v for v in range(1400, 1500) if graph.degree(v))
+    first, second = leads(graph, include=[lone], min_density=3)
+    assert lone in first.nodes and f1(ring, second) > 0.9
+
+
+def test_notices():
+    graph = with_hubs(0, 400, 600)
+    with _notices.collected() as notices:
+        assert leads(graph) == []
+        graph.add_nodes_from(range(400, 2000))
+        leads(graph, max_q_value=1)
+    assert "set max_q_value to 1" in notices[0] and "have no link" in notices[1]
+
+
+def test_a_time_limit_and_a_cancellation():
+    graph = dk.Graph.from_networkx(many_groups(0))
+    with _notices.collected() as notices:
+        leads(graph, time_limit=1e-6)
+    assert any("time limit" in notice for notice in notices)
+    heard, large = [], dk.Graph.from_edges(np.random.default_rng(0).integers(10**5, size=(10**6, 2)))
+    with pytest.raises(dk.CancelledError):
+        runner.read(large, dk.Job(objective="leads"), "stream", Watcher(heard.append, lambda: bool(heard)))
+
+
+@pytest.mark.parametrize("rows", [[], [(0, 1)], [(0, 1), (1, 2), (2, 3)], list(nx.complete_graph(5).edges)])
+def test_tiny_graphs_hold_no_lead(rows):
+    assert leads(dk.Graph.from_edges(rows, nodes=[0])) == []

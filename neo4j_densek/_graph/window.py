@@ -17,6 +17,10 @@ EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 _SPANS = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days", "w": "weeks"}
 _SPAN = re.compile(rf"([0-9]+(?:\.[0-9]+)?) ?({'|'.join(_SPANS)})")
+_ISO_SPAN = re.compile(  # as Cypher writes a duration
+    r"P(?=.)(?:(?P<weeks>\d+)W)?(?:(?P<days>\d+)D)?"
+    r"(?:T(?=.)(?:(?P<hours>\d+)H)?(?:(?P<minutes>\d+)M)?(?:(?P<seconds>\d+(?:\.\d+)?)S)?)?"
+)
 _NUMBER = re.compile(r"-?[0-9]{1,30}(\.[0-9]+)?")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _FORMS = (
@@ -46,6 +50,8 @@ def _from_text(text: str) -> Bound | None:
         return float(text) if "." in text else int(text)
     if span := _SPAN.fullmatch(text.lower()):
         return timedelta(**{_SPANS[span[2]]: float(span[1])})
+    if span := _ISO_SPAN.fullmatch(text):
+        return timedelta(**{unit: float(count) for unit, count in span.groupdict("0").items()})
     if _DATE.fullmatch(text):
         return date.fromisoformat(text)
     if re.match(_DATE.pattern + "[Tt ]", text):

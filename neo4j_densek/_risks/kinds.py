@@ -20,16 +20,20 @@ def flagged_kinds(chance: Chance, flags: Flags) -> Array:
 def _sides(chance: Chance, flags: Array) -> Array:
     """False for the flags' side of each component, and True for the other. A one-sided graph is all False.
 
-    In a component without a flag, theirs is the larger side if most flags are on a larger side, and else the
-    smaller. Where that does not tell, both sides are theirs.
+    In a component without a flag, theirs is the side whose mean degree is nearer to the flags' median: a
+    client has as many details in a ring as alone. Where that does not tell, both sides are theirs.
     """
     two_sided = chance.side >= LEFT
     if 2 * chance.degrees[two_sided].sum() <= 2 * chance.m:
         return np.zeros(chance.n, np.bool_)
     sign = np.where(chance.side == LEFT, 1, -1) * two_sided
     component = np.where(two_sided, chance.component, 0)
-    larger = np.sign(np.bincount(component, sign))
-    flagged = np.sign(np.bincount(component[flags], sign[flags], len(larger)))
-    habit = np.sign((sign[flags] * larger[component[flags]]).sum())
-    theirs = np.where(flagged != 0, flagged, habit * larger)
+    flagged = np.sign(np.bincount(component[flags], sign[flags], component.max() + 1))
+    usual = max(1, np.median(chance.degrees[flags]))
+    links = np.maximum(1, np.bincount(component, chance.degrees * (sign > 0)))
+    left, right = (
+        np.abs(np.log(links / usual / np.maximum(1, np.bincount(component, sign == side))))
+        for side in (1, -1)
+    )
+    theirs = np.where(flagged != 0, flagged, np.sign(np.round(right - left, 9)))
     return (sign * theirs[component] < 0) & (chance.degrees > 0)

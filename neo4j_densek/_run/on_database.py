@@ -41,7 +41,11 @@ def _project(
         )
 
     found = interrupt.watched(connection, watcher.cancelled, work)
-    if found.graph.edge_count == 0 and job.node_labels and not (job.query or job.gds_graph):
+    if (
+        found.graph.edge_count == 0
+        and job.node_labels
+        and not (job.query or job.gds_graph or job.via_labels or job.time_property)
+    ):
         log.warning("No relationship joins two of the nodes. Add the other end's label, or use a query.")
     return found
 

@@ -66,8 +66,8 @@ def test_row_order_and_threads_change_nothing():
 
 @pytest.mark.parametrize("sides", [False, True])
 def test_random_graphs_seldom_hold_a_lead(sides):
-    holding = [bool(leads(with_hubs(seed, 400, 500 + 20 * seed, sides), seed=seed)) for seed in range(60)]
-    assert sum(holding) <= 6  # at a rate of 5%, more would come one time in 34
+    holding = [bool(leads(with_hubs(seed, 400, 500 + 10 * seed, sides), seed=seed)) for seed in range(120)]
+    assert sum(holding) <= 11  # at a rate of 5%, more would come one time in 60
 
 
 @pytest.mark.parametrize(("n", "chance"), [(8, 0.6), (40, 0.5), (60, 0.8)])

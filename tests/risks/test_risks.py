@@ -22,7 +22,7 @@ def test_risks_are_relative_to_the_flags_kind_and_highest_in_their_rings():
     risks = dict(zip(GRAPH.ids, dk.risks(GRAPH, flagged=FLAGS), strict=True))
     known = {name: risk for name, risk in risks.items() if not np.isnan(risk)}
     assert np.mean(list(known.values())) == pytest.approx(1)
-    assert all(np.isnan(risks[name]) for client, name in ROWS if client in FLAGS)
+    assert known.keys() == {client for client, _ in ROWS}
     rest = {client for ring in RINGS for client in ring[3:]}
     assert set(sorted(known.keys() - FLAGS, key=known.get)[-len(rest) :]) == rest
 

@@ -12,6 +12,7 @@ from .._graph.graph import Graph
 from .._graph.sets import Sets
 from .._kernels.jit import Array
 from . import compute
+from .community import updated
 from .compute import NO_STARTS, Groups, Starts, Watcher, millis_since
 from .job import Job, has_flags
 from .result import Result
@@ -83,7 +84,7 @@ def _with_flags(
         groups = known or compute.communities(graph, _within(job, left), watcher, starts)
     members: Sets = groups.members
     counts = members.count(np.isin(members.members, flags.nodes)).tolist()
-    communities = [replace(one, flagged=count) for one, count in zip(groups.communities, counts, strict=True)]
+    communities = [updated(one, flagged=count) for one, count in zip(groups.communities, counts, strict=True)]
     nodes, listed = suspects.listed(graph, flags, assessment.risks, members)
     result = replace(blank, communities=communities, backtest=assessment.backtest, suspects=listed)
     return Answer(result, list(members), flagged=flags.nodes, risks=assessment.risks, suspects=nodes)

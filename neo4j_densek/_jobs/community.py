@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -74,7 +74,7 @@ class Community:
     q_value: float | None = None
     flagged: int | None = None
     risk: float | None = None
-    members: tuple[Member, ...] | None = None
+    members: tuple[Member, ...] | None = field(default=None, hash=False)
 
     def __repr__(self) -> str:
         nodes = ", ".join(map(repr, self.nodes[:6])) + (", ..." if self.size > 6 else "")
@@ -105,7 +105,7 @@ class Community:
         return f"<table><caption>Community of {self.size:,} nodes</caption>{body}</table>"
 
 
-_KEYS = {field.name: camel(field.name) for field in fields(Community)}
+_KEYS = {one.name: camel(one.name) for one in fields(Community)}
 _TRACKED = ("community_id", "rank", "status", "joined", "left")
 _OPTIONAL = frozenset(
     (*_TRACKED, "q_value", "flagged", "risk", "members")
@@ -148,10 +148,17 @@ def describe(
     return list(map(Community, *columns))
 
 
+def updated(community: Community, **changes: Any) -> Community:
+    """As `dataclasses.replace`, which is ten times slower, and there can be many thousands."""
+    copy = object.__new__(Community)
+    vars(copy).update(vars(community), **changes)
+    return copy
+
+
 def as_record(community: Community, number: int, with_nodes: bool) -> dict[str, Any]:
     """The community as JSON, CSV and Cypher show it. A tracked one has its own number."""
     if not with_nodes and community.members and not community.members[0].properties:
-        community = replace(community, members=None)  # they were not asked for with `show`
+        community = updated(community, members=None)  # they were not asked for with `show`
     record = community.to_dict()
     nodes = record.pop("nodes")
     return {"communityId": number, **record, **({"nodes": nodes} if with_nodes else {})}

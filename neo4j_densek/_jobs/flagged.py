@@ -1,6 +1,5 @@
 """What flags add to a job: each node's risk, a backtest, and under `leads` groups and an order."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +20,7 @@ from .._risks.flags import Flags
 from .._surprise.chance import Chance
 from .._surprise.search import Question
 from .against_chance import listed, question_of
+from .community import updated
 from .compute import Groups, Starts, Watcher, budget_of
 from .job import Job
 
@@ -108,7 +108,7 @@ def leads(
     of_node[sets.members] = means[sets.owners]
     shown = of_node[members.members[members.starts[:-1]]].tolist()
     return Groups(
-        [replace(one, risk=risk) for one, risk in zip(communities, shown, strict=True)], members
+        [updated(one, risk=risk) for one, risk in zip(communities, shown, strict=True)], members
     ), assessment
 
 

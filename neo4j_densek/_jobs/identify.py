@@ -12,6 +12,7 @@ from .._graph.sets import Sets
 from .._kernels.jit import Array
 from .._text import counted
 from .answer import Answer
+from .community import updated
 from .job import Job
 from .member import Member
 
@@ -55,7 +56,7 @@ def identified(graph: Graph, job: Job, answer: Answer, look_up: LookUp) -> Answe
         for who in [known.get(node, nobody)]
     ]
     communities = [
-        replace(one, members=tuple(members[at : at + len(one.nodes)]))
+        updated(one, members=tuple(members[at : at + len(one.nodes)]))
         for one, at in zip(result, sets.starts, strict=False)
     ]
     suspects = result.suspects and [

@@ -1,11 +1,9 @@
 """A member of a community, as a person would recognise it."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 
-@dataclass(frozen=True)
-class Member:
+class Member(NamedTuple):
     """One node of a community.
 
     Attributes:
@@ -21,7 +19,7 @@ class Member:
     id: Any
     labels: tuple[str, ...]
     links: int
-    properties: dict[str, Any] = field(default_factory=dict, hash=False)
+    properties: dict[str, Any]
     flagged: bool | None = None
     risk: float | None = None
     kind: str = ""

@@ -15,6 +15,7 @@ from .._database.write.holders import Holders, PropertyScan
 from .._graph.graph import csr_of, ids_of
 from .._graph.sets import Sets
 from .._jobs.answer import Answer
+from .._jobs.community import updated
 from .._jobs.compute import Groups, Starts
 from .._jobs.job import Job
 from .._jobs.result import Gone
@@ -148,7 +149,7 @@ def _numbered(answer: Answer, past: Past, first: int, n: int) -> Answer:
     statuses = np.where(born, "NEW", np.where(joined + left > 0, "CHANGED", "SAME"))
     columns = zip(answer.result, *(one.tolist() for one in (numbers, statuses, joined, left)), strict=True)
     communities = [
-        replace(one, community_id=number, rank=rank, status=status, joined=more, left=fewer)
+        updated(one, community_id=number, rank=rank, status=status, joined=more, left=fewer)
         for rank, (one, number, status, more, fewer) in enumerate(columns)
     ]
     ended = ~np.isin(past.numbers, numbers) & ~past.dormant

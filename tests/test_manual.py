@@ -25,23 +25,28 @@ def blocks(page, language):
 
 
 def test_the_fraud_ring_example(server, cypher, tmp_path):
-    create, alert = blocks("fraud-rings.md", "cypher")
-    cypher(create)
-    (tmp_path / "jobs.toml").write_text(blocks("fraud-rings.md", "toml")[0])
-    script = f'densek() {{ "{sys.executable}" -m neo4j_densek "$@"; }}\n' + "".join(
-        blocks("fraud-rings.md", "sh")
-    )
-    env = {**os.environ, **server.credentials}
-    done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=env, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    gang = sorted(f"acct-{i}" for i in range(36, 3000, 251))
-    ring = [*gang, *(f"phone-{n}" for n in range(5))]
-    assert done.stdout.count(f"Community 0: {', '.join(ring)}\n") == 2 and "Community 1" not in done.stdout
-    assert "pass --objective surprise" in done.stderr
-    assert f"Community 0: {', '.join(gang)}\n" in done.stdout
-    assert gang[0] in (tmp_path / "rings.html").read_text("utf-8")
-    assert [(number, sorted(accounts)) for number, accounts in cypher(alert)] == [(0, gang)]
-    assert [row[:3] for row in cypher(blocks("tracking.md", "cypher")[0])] == [("densekCommunity", 0, 17)]
+    """Each block runs in turn, and prints what the page shows. UPDATE_DOCS=1 puts that on the page."""
+    page, variables, printed = text("fraud-rings.md"), "", ""
+    for language, block in re.findall(r"(?s)```(\w+)\n(.*?)```", page):
+        if language == "cypher":
+            rows = cypher(block)
+        elif language == "toml":
+            (tmp_path / "jobs.toml").write_text(block)
+        elif language == "sh":
+            script = f'densek() {{ "{sys.executable}" -m neo4j_densek "$@"; }}\n{variables}{block}'
+            variables += "".join(re.findall(r"(?m)^\w+='[^']*'\n", block))
+            env = {**os.environ, **server.credentials}
+            done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=env, capture_output=True, text=True)
+            assert done.returncode == 0, done.stderr
+            printed = re.split(r"\n[\d,]+ nodes and", done.stdout)[0]
+        elif os.environ.get("UPDATE_DOCS"):
+            page = page.replace(block, printed, 1)
+            PAGES["fraud-rings.md"].write_text(page, "utf-8")
+        else:
+            assert block == printed
+    assert [(number, sorted(clients)) for number, clients in rows] == [(0, list(range(11, 2000, 300)))]
+    assert "promo0@example.com" in (tmp_path / "rings.html").read_text("utf-8")
+    assert [row[:3] for row in cypher(blocks("tracking.md", "cypher")[0])] == [("densekCommunity", 0, 12)]
 
 
 def test_the_python_and_schedule_examples(tmp_path):

@@ -16,6 +16,9 @@ _LINKS, _DEGREE, STATE, _SIDE = range(4)  # the columns for each node, side by s
 _INSIDE, _SQUARES, _VOLUMES = 0, 1, 2  # the totals; the last has an entry for each side
 _SIZE, _MET, _TWO_SIDED = range(3)  # the counters
 ROUNDS = 3  # of polishing; more change next to nothing
+# How many times its size a set may reach by polishing. In a sparse graph any tree gains by growing, and
+# candidates that all overlap would have to be judged again and again.
+_GROWTH = 3
 # How much closure counts against a set. Between two sides it is about pairs on one side, which cannot be
 # linked, so it explains far less.
 _ONE_SIDED_CLOSURE, _TWO_SIDED_CLOSURE = 15.0, 2.0
@@ -116,11 +119,11 @@ def _grow(g: Arrays, draft: Draft, limits: Limits) -> None:
 
 
 @inline
-def _sweep(g: Arrays, draft: Draft, limits: Limits, step: int) -> bool:
+def _sweep(g: Arrays, draft: Draft, limits: Limits, step: int, most: int) -> bool:
     """Let every node join, or leave, that raises the strength. Only one with a single link may leave."""
     nodes, moved, prices = draft.nodes, False, _prices(draft, limits, step)
     for v in draft.met[: draft.counters[_MET]]:
-        if not limits.low <= draft.counters[_SIZE] + step <= limits.high:
+        if not limits.low <= draft.counters[_SIZE] + step <= most:
             break
         if step > 0:
             able = nodes[v, STATE] == FREE and nodes[v, _LINKS] > 1
@@ -186,9 +189,10 @@ def best_part(
                 draft.nodes[v, STATE] = PINNED
         if draft.counters[_SIZE] >= least:
             _grow(g, draft, limits)
+        most = limits.high if pinned else min(limits.high, draft.counters[_SIZE] * _GROWTH)
         for _ in range(rounds if draft.counters[_SIZE] >= limits.low else 0):
-            left = _sweep(g, draft, limits, -1)
-            if not (_sweep(g, draft, limits, 1) or left):
+            left = _sweep(g, draft, limits, -1, most)
+            if not (_sweep(g, draft, limits, 1, most) or left):
                 break
         count = draft.counters[_SIZE]
         score = _finish(draft, limits, out[limits.high :])

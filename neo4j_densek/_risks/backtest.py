@@ -62,7 +62,7 @@ def sentence(backtest: Backtest) -> str:
         "chance " + (f"{chance:.0f}" if chance >= 10 else f"{chance:.2g}" if chance >= 0.01 else "under 0.01")
     )
     verdict = "better" if backtest.better_than_chance else "no better"
-    shown = f"= {p:.2g}" if p >= 0.001 else "< 0.001"
+    shown = "< 0.001" if p < 0.001 else f"> {LEVEL}" if LEVEL < p < 1.02 * LEVEL else f"= {p:.2g}"
     few = (
         "" if backtest.better_than_chance or backtest.hidden >= 5 else ", though so few flags can show little"
     )

@@ -15,7 +15,7 @@ from .remainder import Head, Remainder
 _PROMISE = 1.1  # what swaps may add to a set that is only grown; it waits its turn as if they had
 _GROWTH = 1.3  # what growing may add to a spot; it may use the nodes of candidates that it would then beat
 _NEAR = 90  # outsiders in the short search that ranks a candidate
-_WORK = 50_000  # array reads in that search
+_WORK = 20_000  # array reads in that search
 _GLANCE = (20, 2000)  # the same two for an earlier set: enough for plain gains, and too few for lucky ones
 _MERGER = 1.02  # the gain from growing through other earlier sets that marks a change, and not luck
 

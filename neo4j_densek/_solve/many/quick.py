@@ -28,7 +28,7 @@ _WORTH_LAYERS = 1.5  # with scores further above the density, the lower layers w
 _LAYERED = 200_000  # edges; in a larger head they cost more than all the rounds that they serve
 
 _NEAR = 200  # outsiders in the search around a round's answer
-_WORK = 150_000  # array reads in it, at an effort of 1 and no gap
+_WORK = 60_000  # array reads in it, at an effort of 1 and no gap
 _LOOSE = 4  # times the gap, that much more again: a loose bound marks a region where swaps find more
 _PADDED = 3  # times the work when there is a least size, as sets must then be joined by paths
 _LEADERS = 15  # candidates that such a set may be joined with

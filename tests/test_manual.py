@@ -36,7 +36,9 @@ def test_the_fraud_ring_example(server, cypher, tmp_path):
             script = f'densek() {{ "{sys.executable}" -m neo4j_densek "$@"; }}\n{variables}{block}'
             variables += "".join(re.findall(r"(?m)^\w+='[^']*'\n", block))
             env = {**os.environ, **server.credentials}
-            done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=env, capture_output=True, text=True)
+            done = subprocess.run(
+                ["bash", "-ec", script], cwd=tmp_path, env=env, capture_output=True, text=True
+            )
             assert done.returncode == 0, done.stderr
             printed = re.split(r"\n[\d,]+ nodes and", done.stdout)[0]
         elif os.environ.get("UPDATE_DOCS"):

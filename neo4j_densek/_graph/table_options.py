@@ -9,7 +9,7 @@ import numpy as np
 from .._errors import InputError
 from .._kernels.jit import Array
 from .edges import Describe, checked_weights
-from .window import Window, plain_bounds
+from .window import TimeWindow, plain_bounds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +42,7 @@ class TableOptions:
         if (self.time is None) != (self.since is None and self.until is None):
             raise InputError("A window needs time, which names a column, and since or until. Give both.")
         if self.time is not None and plain_bounds(self.since, self.until) is None:
-            Window.of(self.since, self.until)
+            TimeWindow.of(self.since, self.until)
 
     @property
     def targets(self) -> list[Any]:

@@ -13,7 +13,7 @@ from .._errors import InputError
 from .._kernels.jit import Array
 from .._notices import log
 from .edges import Describe
-from .window import EPOCH, EPOCH_BEYOND, EPOCH_LEAST, EPOCH_UNITS, Window, plain_bounds
+from .window import EPOCH, EPOCH_BEYOND, EPOCH_LEAST, EPOCH_UNITS, TimeWindow, plain_bounds
 
 _MICROSECOND = timedelta(microseconds=1)
 _AWARE = pa.timestamp("us", "UTC")
@@ -42,7 +42,7 @@ class Sieve:
 
     @cached_property
     def _bounds(self) -> tuple[float, float]:
-        window = Window.of(self._since, self._until)
+        window = TimeWindow.of(self._since, self._until)
         start = -np.inf if window.start is None else (window.start - EPOCH) // _MICROSECOND
         return start, np.inf if window.end is None else (window.end - EPOCH) // _MICROSECOND
 

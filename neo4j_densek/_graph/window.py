@@ -94,14 +94,14 @@ def plain_bounds(since: Any, until: Any) -> tuple[float, float] | None:
 
 
 @dataclass(frozen=True)
-class Window:
+class TimeWindow:
     """From `start` up to, but without, `end`. Both are in UTC, and None leaves that side open."""
 
     start: datetime | None
     end: datetime | None
 
     @classmethod
-    def of(cls, since: Any, until: Any, now: datetime | None = None) -> "Window":
+    def of(cls, since: Any, until: Any, now: datetime | None = None) -> "TimeWindow":
         """A bare date as `until` includes that day. A number must be an epoch number: see `plain_bounds`."""
         now = datetime.now(UTC) if now is None else _moment(now, "now", EPOCH)
         start = None if since is None else _moment(since, "since", now)

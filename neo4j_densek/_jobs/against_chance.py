@@ -54,7 +54,8 @@ def question_of(graph: Graph, job: Job, starts: Starts) -> surprise_search.Quest
     if (isolated := int((csr_of(graph).degrees == 0).sum())) > graph.node_count / 3 and graph.edge_count:
         log.warning(
             f"{isolated:,} of the {graph.node_count:,} nodes have no link. They make every group less "
-            "significant, and can hide small ones. Leave them out: with a query, give no node_labels."
+            "significant, and can hide small ones. Leave them out: set node_labels to those that the links "
+            "join, or with a query, give none."
         )
     return surprise_search.Question(
         min_size=job.k or job.min_size,

@@ -20,7 +20,7 @@ from pydantic import (
 from .._database import keys
 from .._database.selection import Selection
 from .._errors import InputError
-from .._graph.window import Window, check_bound, plain_bounds
+from .._graph.window import TimeWindow, check_bound, plain_bounds
 from .._methods import catalogue
 from .._text import camel, respell, suggest
 from . import limits
@@ -200,7 +200,7 @@ class Job(BaseModel):
         if bounded != bool(self.time_property):
             raise InputError("A window of time needs time_property, and since or until. Add what is missing.")
         if bounded and not plain_bounds(self.since, self.until):
-            Window.of(self.since, self.until)
+            TimeWindow.of(self.since, self.until)
         if bounded and self.gds_graph and not self.via_labels:
             raise InputError(
                 "The relationships of a GDS graph have no dates for time_property. Choose the window when "

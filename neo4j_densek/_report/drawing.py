@@ -11,7 +11,7 @@ from . import layout
 
 MOST = 80  # nodes; more would be one blot
 FONT = 16
-_LETTER = 0.6 * FONT  # the width of one, about
+_LETTER = 0.66 * FONT  # the width of one, about
 _SHADES = 4
 
 

@@ -16,6 +16,7 @@ from .._jobs.job import Job
 from .._kernels.cache import signatures
 from .._kernels.graph import sparse
 from .._kernels.jit import compiling
+from .._kernels.structure import flow
 from .._methods import catalogue
 from .._structure.connectivity import NEVER, join
 from .._structure.peeling import Peeling
@@ -39,6 +40,7 @@ def _density() -> None:
     path = csr_of(Graph.from_edges(np.arange(60_000)[:, None] + [0, 1]))
     Peeling.quick(path, NEVER)
     sparse.is_simple(path.arrays)
+    flow.weight_above(path.arrays, path.nodes[:1], np.zeros(1), np.zeros(path.n))  # only after a wrong guess
     with suppress(InputError):
         join(path, path.nodes[[0, 5, 9]], 4)
 

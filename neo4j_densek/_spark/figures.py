@@ -93,6 +93,7 @@ def described(
         links=links,
         weight=np.array([group.weight for group in groups], np.float64),
         surprise=excess + unlinked.surprise,
+        strength=np.divide(excess, -unlinked.surprise, np.zeros(len(groups)), where=unlinked.surprise < 0),
         connected=np.array([group.connected for group in groups]),
     )
     proofs = [

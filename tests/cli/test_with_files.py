@@ -39,7 +39,7 @@ def test_surprise_as_a_table_json_and_csv(tmp_path):
     (ring,) = json.loads(densek(*flags, "--format", "json").stdout)["communities"]
     assert [ring[key] for key in ("edgeCount", "insideShare", "upperBound", "gap")] == [66, 1, None, None]
     (row,) = csv.DictReader(io.StringIO(densek(*flags, "--format", "csv").stdout))
-    assert list(row)[9:] == ["method", "edgeCount", "expectedEdges", "insideShare", "surprise", "pValue"]
+    assert list(row)[9:-1] == ["method", "edgeCount", "expectedEdges", "insideShare", "surprise", "pValue"]
     assert (float(row["pValue"]), row["gap"]) == (ring["pValue"], "")
     assert densek(*flags).stdout.splitlines()[2].split()[:5] == ["0", "12", "66", "4.1", "100%"]
     assert "stands out from chance and has a density of 9" in densek(*flags, "--min-density", 9).stdout

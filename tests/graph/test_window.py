@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import neo4j_densek as dk
-from neo4j_densek._graph.window import Window, check_bound, plain_bounds
+from neo4j_densek._graph.window import TimeWindow, check_bound, plain_bounds
 
 MARCH, NOW = datetime(2024, 3, 1, tzinfo=UTC), datetime(2024, 3, 15, tzinfo=UTC)
 DAYS = ["2024-03-01", date(2024, 3, 1), neo4j.time.Date(2024, 3, 1), np.datetime64("2024-03-01")]
@@ -22,13 +22,13 @@ MOMENTS = [
 
 @pytest.mark.parametrize("bound", MOMENTS, ids=repr)
 def test_a_moment_in_any_form(bound):
-    assert Window.of(bound, None, NOW) == Window(MARCH, None)
-    assert Window.of(None, bound, NOW) == Window(None, MARCH)
+    assert TimeWindow.of(bound, None, NOW) == TimeWindow(MARCH, None)
+    assert TimeWindow.of(None, bound, NOW) == TimeWindow(None, MARCH)
 
 
 @pytest.mark.parametrize("day", DAYS, ids=repr)
 def test_until_includes_a_bare_day(day):
-    assert Window.of(day, day) == Window(MARCH, MARCH + timedelta(1))
+    assert TimeWindow.of(day, day) == TimeWindow(MARCH, MARCH + timedelta(1))
 
 
 @pytest.mark.parametrize(
@@ -45,11 +45,11 @@ def test_plain_numbers_are_no_times():
     assert plain_bounds("5", None) == (5, np.inf)
     assert plain_bounds(1709251200, None) is plain_bounds(5, "30d") is None
     with pytest.raises(dk.InputError, match="since is 5, a number that is no time"):
-        Window.of(5, None)
+        TimeWindow.of(5, None)
 
 
 def test_a_window_runs_forwards():
     with pytest.raises(dk.InputError, match="not before until"):
-        Window.of("1d", "2d")
+        TimeWindow.of("1d", "2d")
     with pytest.raises(dk.InputError, match="not before until"):
         plain_bounds(7, 5)

@@ -34,6 +34,12 @@ SPAN = datetime.now(UTC) - datetime(2024, 5, 1, tzinfo=UTC)
 # Keys, a statement to run first, the clients of the first community, and a notice.
 FOUND = {
     "keys by label": (IDENTITIES, None, range(6), None),
+    "clients between payments and phones are no events": (
+        IDENTITIES,
+        "MATCH (c:Client) CREATE (:Payment)-[:TO]->(c)",
+        range(6),
+        None,
+    ),
     "one key by label": (
         PAYMENTS | {"node_key": "Client:id", "include": ["Client:10"], "k": 8},
         None,

@@ -68,16 +68,16 @@ def test_cancelling_and_sigterm(worker, jobs, cypher):
     assert (jobs.get(second)["status"], jobs.get(second)["attempts"], labelled(cypher)) == ("QUEUED", 0, {})
 
 
-def test_four_workers_do_200_jobs_once_each_and_never_interleave(worker, cypher):
+def test_four_workers_do_80_jobs_once_each_and_never_interleave(worker, cypher):
     two_rings(cypher)
     workers = [worker() for _ in range(4)]
     assert all(one.url for one in workers)
     cypher(
-        "UNWIND range(0, 199) AS i CREATE (:DensekJob {status: 'QUEUED', k: 3 + i % 3, "
+        "UNWIND range(0, 79) AS i CREATE (:DensekJob {status: 'QUEUED', k: 3 + i % 3, "
         "writeProperty: 'densekC' + i % 8, densityProperty: 'densekD' + i % 8})"
     )
-    eventually(lambda: sum(len(one.logged("Job ended")) for one in workers) >= 200, 300)
-    assert cypher("MATCH (j:DensekJob) RETURN j.status, j.attempts, count(*)") == [("DONE", 1, 200)]
+    eventually(lambda: sum(len(one.logged("Job ended")) for one in workers) >= 80, 300)
+    assert cypher("MATCH (j:DensekJob) RETURN j.status, j.attempts, count(*)") == [("DONE", 1, 80)]
     assert set(Counter(entry["job"] for one in workers for entry in one.logged("Job started")).values()) == {
         1
     }

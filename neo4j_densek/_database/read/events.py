@@ -96,7 +96,7 @@ def suspicion(
     groups = [group[:: 1 + len(group) // _MEMBERS_SAMPLED] for group in groups[:_GROUPS_SAMPLED]]
     suspects = [group[(csr.degrees[group] >= 2) & (csr.degrees[group] <= _MOST_ENDS)] for group in groups]
     shaped = [
-        [len(group), *ids[few].tolist()]
+        [len(group), *([int(ids[v]), *ids[csr.neighbours(v)].tolist()] for v in few)]
         for group, few in zip(groups, suspects, strict=True)
         if 2 * len(few) >= len(group)
     ]
@@ -104,14 +104,15 @@ def suspicion(
         return None
     types = any_of(wanted.types)
     between = f"MATCH (a)-[{types}]->(n)-[{types}]->(b) WHERE NOT label IN labels(a) + labels(b)"
+    between += f" AND {id_of('a')} IN near AND {id_of('b')} IN near"  # the node and its projected neighbours
     notice = literal(
         "Most groups are a few nodes and the {} nodes that lead from one to another. If those are events, "
         f"such as payments, make each a link: set {key} to ['{{}}']."
     )
     statement = (
-        "UNWIND $groups AS members CALL (members) { UNWIND members[1..] AS i "
-        f"MATCH (n) WHERE {id_of('n')} = i UNWIND labels(n) AS label "
-        f"WITH n, label WHERE EXISTS {{ {between} }} RETURN label, count(*) AS events }} "
+        "UNWIND $groups AS members CALL (members) { UNWIND members[1..] AS near "
+        f"MATCH (n) WHERE {id_of('n')} = near[0] UNWIND labels(n) AS label "
+        f"WITH n, near, label WHERE EXISTS {{ {between} }} RETURN label, count(*) AS events }} "
         "WITH label WHERE 2 * events >= members[0] WITH label, count(*) AS groups WHERE 2 * groups > $count "
         f"RETURN replace({notice}, '{{}}', label) AS notice ORDER BY groups DESC, label LIMIT 1"
     )

@@ -17,7 +17,7 @@ from .rows import Rows, weight_column
 from .timeline import Timeline
 
 
-class _Links(NamedTuple):
+class _Kept(NamedTuple):
     """Events are numbered after the nodes. A column that the job has no use for is empty."""
 
     sources: Array = NO_NODES
@@ -26,8 +26,8 @@ class _Links(NamedTuple):
     types: Array = NO_NODES
     undated: Array = np.zeros(0, np.bool_)
 
-    def only(self, chosen: Array) -> "_Links":
-        return _Links(*(column[chosen] if len(column) else column for column in self))
+    def only(self, chosen: Array) -> "_Kept":
+        return _Kept(*(column[chosen] if len(column) else column for column in self))
 
 
 class EdgeCollector:
@@ -46,7 +46,7 @@ class EdgeCollector:
         self._events, self._describe, self._n = events, describe, len(nodes.ids)
         self._timeline = Timeline(wanted) if wanted.time else None
         self._types = list(wanted.via)
-        self._columns = [[column] for column in _Links()]
+        self._columns = [[column] for column in _Kept()]
         self.count = 0
         self.typed: TypedLinks | None = None
 
@@ -54,7 +54,7 @@ class EdgeCollector:
         sources, targets = self._find(rows.sources), self._find(rows.targets)
         lower = np.minimum(sources, targets)
         at = np.flatnonzero((lower >= 0) & (lower < self._n) & (sources != targets))
-        links = _Links(sources[at], targets[at])
+        links = _Kept(sources[at], targets[at])
         self.count += len(at)
         if rows.types is not None:
             links = links._replace(types=self._codes(rows.types)[at])
@@ -75,7 +75,7 @@ class EdgeCollector:
             parts.append(column)
 
     def build(self) -> Csr:
-        links = _Links(*map(_drain, self._columns))
+        links = _Kept(*map(_drain, self._columns))
         links, lacking = self._dated(links)
         if self._wanted.via:
             links, also_lacking = self._through_events(links)
@@ -89,20 +89,20 @@ class EdgeCollector:
         del links  # `build` frees the rows as it goes, if nothing else holds them
         return build(self._n, columns.pop(), columns.pop(), columns.pop(), self._wanted.aggregation)
 
-    def _dated(self, links: _Links) -> tuple[_Links, int]:
+    def _dated(self, links: _Kept) -> tuple[_Kept, int]:
         """Without those that lack the time which their type has, and how many those are."""
         if not self._timeline:
             return links, 0
         lacking = self._timeline.lacking(links.types, links.undated)
         return links.only(~lacking), int(lacking.sum())
 
-    def _through_events(self, links: _Links) -> tuple[_Links, int]:
+    def _through_events(self, links: _Kept) -> tuple[_Kept, int]:
         n, events = self._n, self._events
         into, out_of = links.only(links.targets >= n), links.only(links.sources >= n)
         through, sources, targets = join(
             into.targets - n, into.sources, out_of.sources - n, out_of.targets, self._wanted.via
         )
-        made, lacking = _Links(sources, targets), 0
+        made, lacking = _Kept(sources, targets), 0
         if self._timeline or self._wanted.with_types:
             made = made._replace(types=events.labels[through])
         if self._timeline:
@@ -119,7 +119,7 @@ class EdgeCollector:
             values = events.weights[through].tolist() if self._wanted.weight else [None] * len(through)
             made = made._replace(weights=self._weights(weight_column(values), self._event(through)))
         direct = links.only(np.maximum(links.sources, links.targets) < n)
-        return _Links(*map(np.concatenate, zip(direct, made, strict=True))), lacking
+        return _Kept(*map(np.concatenate, zip(direct, made, strict=True))), lacking
 
     def _find(self, ids: Array) -> Array:
         numbers = self._nodes.find(ids)
@@ -139,7 +139,7 @@ class EdgeCollector:
         cure = "leave such relationships out with a query"
         return checked_weights(values, self._wanted.default_weight, describe, cure)
 
-    def _namer(self, links: _Links, by_weight: bool) -> Describe:
+    def _namer(self, links: _Kept, by_weight: bool) -> Describe:
         def describe(row: int) -> str:
             ends = links.sources[row], links.targets[row]
             which = f"the {self._types[links.types[row]]!r} link" if len(links.types) else "the relationship"

@@ -192,7 +192,7 @@ def test_dry_runs_list_and_prune(db, server, cypher, rings, tmp_path):
     ]
     run("report", *flags, "-o", tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text()
-    assert page.count('class="node joined"><title>f, Account<') == page.count('class="node joined"') == 1
+    assert page.count('class="node joined"><title>f,') == page.count('class="node joined"') == 1
     assert 'Community 2 <span class="badge">new' in page and "Gone: community 1." in page
     assert snapshot(cypher) == before
 

@@ -103,6 +103,8 @@ def test_what_a_job_on_spark_needs(db, logged_in):
         dk.Job(collect_limit=5)
 
 
+@pytest.mark.spark
+@pytest.mark.database
 def test_a_hub_whose_list_does_not_fit_in_a_transaction(spark):
     with LocalNeo4j(settings={"db.memory.transaction.max": "2m"}, brief=True) as small:
         with neo4j.GraphDatabase.driver(small.uri, auth=small.auth) as driver, driver.session() as session:

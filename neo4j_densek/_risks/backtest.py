@@ -55,11 +55,11 @@ def sentence(backtest: Backtest) -> str:
     if not backtest.hidden:
         return "A backtest needs at least two flags, so nothing shows whether these risks beat chance."
     chance, p = backtest.found_by_chance, backtest.p_value
+    by_chance = f"{chance:.0f}" if chance >= 10 else f"{chance:.2g}" if chance >= 0.01 else "under 0.01"
     counts = (
-        f"With {backtest.hidden:,} of the {backtest.flagged:,} flags hidden, {backtest.found:,} came back in "
-        "the "
-        f"first {plural(backtest.suspects, 'suspect')}; PageRank finds {backtest.found_by_pagerank:,}, and "
-        "chance " + (f"{chance:.0f}" if chance >= 10 else f"{chance:.2g}" if chance >= 0.01 else "under 0.01")
+        f"With {backtest.hidden:,} of the {backtest.flagged:,} flags hidden, "
+        f"{backtest.found:,} came back in the first {plural(backtest.suspects, 'suspect')}; "
+        f"PageRank finds {backtest.found_by_pagerank:,}, and chance {by_chance}"
     )
     verdict = "better" if backtest.better_than_chance else "no better"
     shown = "< 0.001" if p < 0.001 else f"> {LEVEL}" if LEVEL < p < 1.02 * LEVEL else f"= {p:.2g}"

@@ -72,10 +72,11 @@ def examine(connection: Connection, job: Job, mode: str, watcher: Watcher, detai
         job = settled(job, projected.selection, projected.nodes.by_element_id)
         tracking = Tracking(guard, projected, job, Attempt()) if job.track else None
         held = tracking and interrupt.watched(connection, watcher.cancelled, tracking.holders)
-        if job.node_key or not (detail or names_members(job)):
+        named = detail or names_members(job)
+        if job.node_key or not named:
             guard.close()  # no id is looked up after the search, or a key confirms it
         answer = _solved(connection, projected, job, mode, began, watcher, tracking)
-        if detail or names_members(job):
+        if named:
             answer = _identified(guard, projected, job, answer)
     return Examined(projected.graph, job, tracking.compare(answer, held)[0] if tracking and held else answer)
 

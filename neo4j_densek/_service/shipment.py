@@ -1,6 +1,5 @@
 """From what the plugin read to a projection, by the rules that the other doors use."""
 
-import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -46,9 +45,8 @@ def unpack(
     edges = EdgeCollector(found, wanted, header.weighted, via)
     sources, targets = request.array(count), request.array(count)
     weights = request.array(count, "<f8") if header.weighted else None
-    if (
-        wanted.time and weights is not None and np.isnan(weights).any()
-    ):  # missing, but maybe outside the window
+    # A NaN is a missing weight, which does no harm outside the window.
+    if wanted.time and weights is not None and np.isnan(weights).any():
         weights = np.where(np.isnan(weights), np.array(None), weights.astype(object))
     edges.add(rows.Rows(sources, targets, weights, header.types, header.times))
     about = None
@@ -68,4 +66,4 @@ def _read(header: wire.Shipment, name: str, width: int) -> list[list[Any]]:
         for part in parts
     ):
         raise wire.malformed(f"it lacks the {name} that were asked for")
-    return [list(itertools.chain.from_iterable(part[at] for part in parts)) for at in range(width)]
+    return nodes.joined(parts, width)

@@ -1,6 +1,5 @@
 """Events stored as nodes, which stand for links, as in (:Client)-[:SENT]->(:Payment)-[:TO]->(:Client)."""
 
-import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -30,10 +29,7 @@ class Events(NamedTuple):
     @classmethod
     def of(cls, parts: Iterable[Sequence[list[Any]]]) -> "Events":
         """Each part has a list of ids, and one for each of `columns`."""
-        parts = list(parts)
-        ids, labels, weights, times = (
-            nodes.objects(list(itertools.chain.from_iterable(part[at] for part in parts))) for at in range(4)
-        )
+        ids, labels, weights, times = map(nodes.objects, nodes.joined(list(parts), 4))
         ids, first = np.unique(ids.astype(np.int64), return_index=True)
         return cls(ids, labels[first].astype(np.int32), weights[first], times[first])
 

@@ -32,6 +32,11 @@ def objects(values: Sequence[Any]) -> Array:
     return np.fromiter(values, object, len(values))
 
 
+def joined(parts: Sequence[Sequence[list[Any]]], width: int) -> list[list[Any]]:
+    """Each of a statement's `width` lists, over all the batches in which it ran."""
+    return [list(itertools.chain.from_iterable(part[at] for part in parts)) for at in range(width)]
+
+
 def distinct(*columns: Array) -> Array:
     """Sorted, without repeats. np.unique hashes, which is several times slower here."""
     ids = np.sort(np.concatenate(columns))
@@ -152,10 +157,7 @@ def look_at(
     """
     query = by_ids([*columns, *key_column(nodes.key)])
     parts = list(_sliced(guard, query, np.sort(nodes.ids[chosen]), size))
-    ids, *values = (
-        objects(list(itertools.chain.from_iterable(part[at] for part in parts)))
-        for at in range(1 + len(columns) + bool(nodes.key))
-    )
+    ids, *values = map(objects, joined(parts, 1 + len(columns) + bool(nodes.key)))
     found = nodes.find(ids.astype(np.int64))
     if not nodes.key:
         guard.check()

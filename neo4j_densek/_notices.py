@@ -5,13 +5,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from ._marks import in_python_terms
+
 log = logging.getLogger("neo4j_densek")
 _heard: ContextVar[list[str]] = ContextVar("notices")
 
 
 def _overhear(record: logging.LogRecord) -> bool:
-    if record.levelno == logging.WARNING and record.getMessage() not in (heard := _heard.get([])):
-        heard.append(record.getMessage())
+    """A record keeps its marked message aside, so that a program's own handlers get Python's spelling."""
+    message = record.getMessage()
+    vars(record).update(msg=in_python_terms(message), args=(), marked=message)
+    heard = _heard.get([])
+    if record.levelno == logging.WARNING and message not in heard:
+        heard.append(message)
     return True
 
 
@@ -21,7 +27,7 @@ log.addFilter(_overhear)
 
 @contextmanager
 def collected() -> Iterator[list[str]]:
-    """The warnings that this thread logs in the block, and any thread that runs in a copy of its context."""
+    """The warnings of the block, with their keys marked: this thread's, and those of any that it starts."""
     heard: list[str] = []
     token = _heard.set(heard)
     try:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
+from .._marks import in_python_terms
 from .._notices import log
 from .._text import printable, respell
 from . import file_options
@@ -47,6 +48,7 @@ def flag_of(key: str) -> str:
 
 
 def in_flags(message: str) -> str:
+    message = in_python_terms(message)
     for phrase, flag in _PHRASES.items():
         message = message.replace(phrase, flag)
     return respell(re.sub(r"set (node_key|via_labels) to (\[.*?\])(?=\.$)", _repeated, message), _FLAGS)

@@ -21,6 +21,7 @@ from .._database import keys
 from .._database.selection import Selection
 from .._errors import InputError
 from .._graph.window import TimeWindow, check_bound, plain_bounds
+from .._marks import in_python_terms
 from .._methods import catalogue
 from .._text import camel, respell, suggest
 from . import limits
@@ -296,7 +297,7 @@ def check_method(job: Job, weighted: bool = False, by_size: bool = False) -> cat
 
 
 def in_cypher_terms(message: str) -> str:
-    return respell(message, {name: camel(name) for name in Job.model_fields})
+    return respell(in_python_terms(message), {name: camel(name) for name in Job.model_fields})
 
 
 def check_known(key: str, known: Iterable[str]) -> None:

@@ -7,12 +7,14 @@ write commits.
 
 from typing import Any, Self
 
+from .._marks import key
 from .connection import Connection
 from .held_transaction import HeldTransaction
 
 _LOSS = (
     "The transaction that kept node ids stable has ended (a restart, a lost connection or TERMINATE "
-    "TRANSACTIONS), so the write was stopped. Run the job again; with node_key it needs no such transaction."
+    "TRANSACTIONS), so the write was stopped. "
+    f"Run the job again; with {key.node_key} it needs no such transaction."
 )
 
 

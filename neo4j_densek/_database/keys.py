@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
+from .. import _marks
 from .._errors import InputError
 from .cypher import HIDDEN_LABELS, LOCK_LABEL, literal, quote
 
@@ -61,10 +62,10 @@ def missing(key: Key, node: str, labels: Sequence[str], wanted: Sequence[str], u
     given = {label: name for label, name in by_label(key).items() if label not in labels}
     if allowed.keys() & {*labels}:
         entries = [f"{label}:{name}" for label, name in sorted((allowed | given).items())]
-        cure = f"The database's uniqueness constraints allow this: set node_key to {entries}."
+        cure = f"The database's uniqueness constraints allow this: {_marks.set_to('node_key', entries)}."
     else:
         example = f", such as {labels[0]}:id" if labels else ""
         cure = f"Choose a property that identifies every projected node, or one for each label{example}."
     odd = " that is a string or an integer" if by_label(key).keys() & {*labels} else ""
     kind = f"{':'.join(labels)} node" if labels else "node"
-    return InputError(f"The {kind} {node} has no value for node_key {shown(key)}{odd}. {cure}")
+    return InputError(f"The {kind} {node} has no value for {_marks.key.node_key} {shown(key)}{odd}. {cure}")

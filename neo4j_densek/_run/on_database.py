@@ -23,6 +23,7 @@ from .._jobs.compute import NO_STARTS, UNWATCHED, Watcher, millis_since
 from .._jobs.job import Job, names_members, outputs, selection, settled
 from .._jobs.result import Estimate, Result
 from .._kernels.jit import Array
+from .._marks import key
 from .._notices import log
 from .._tracking.tracking import Attempt, Tracking
 from . import Detail
@@ -108,8 +109,8 @@ def _solved(
         asked := events.suspicion(projected.selection, csr_of(graph), projected.nodes.ids, answer.members)
     ):
         with suppress(DatabaseError):  # advice is not worth the answer
-            for (notice,) in connection.run(asked["statement"], asked["parameters"]):
-                log.warning(notice)
+            for label, _notice in connection.run(asked["statement"], asked["parameters"]):
+                log.warning(events.advice(label))
     return answer
 
 
@@ -124,7 +125,7 @@ def _identified(guard: IdGuard, projected: Projection, job: Job, answer: Answer)
                 raise
             log.warning(
                 "The connection to Neo4j was lost, and an id may have passed to another node since, so "
-                "members have no labels or properties. Run the job again; node_key avoids that."
+                f"members have no labels or properties. Run the job again; {key.node_key} avoids that."
             )
             return {}
 
@@ -140,7 +141,9 @@ def write(
         try:
             return _write(interrupt.for_one_job(connection), job, watcher, fence, attempt)
         except DroppedError:
-            log.warning("The connection to Neo4j was lost, so the job starts again. node_key avoids that.")
+            log.warning(
+                f"The connection to Neo4j was lost, so the job starts again. {key.node_key} avoids that."
+            )
     return _write(interrupt.for_one_job(connection), job, watcher, fence, attempt)
 
 
@@ -171,7 +174,7 @@ def _note_tracked(connection: Connection, job: Job) -> None:
             log.warning(
                 f"{name!r} holds tracked community numbers, which this write replaces, so a number may now "
                 "point to another community. The next tracked write restores them. Write another property, "
-                "or set track."
+                f"or set {key.track}."
             )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..._budget import Progress
 from ..._errors import InputError
 from ..._kernels.jit import Array
+from ..._marks import key
 from ..._notices import log
 from .. import schema
 from ..connection import Connection
@@ -48,7 +49,8 @@ def check_against(wanted: Selection, shapes: dict[str, Any]) -> None:
         schema.require("relationship property", [wanted.weight], weights, where)
     elif both := [kind for kind in wanted.types or types if types[kind]["direction"] == "UNDIRECTED"]:
         raise InputError(
-            f"{where} holds {both[0]!r} without its direction, which via_labels needs. Project it as NATURAL."
+            f"{where} holds {both[0]!r} without its direction, which {key.via_labels} needs. "
+            "Project it as NATURAL."
         )
 
 
@@ -72,12 +74,12 @@ def check_own_ids(wanted: Selection, needs_nodes: str | None) -> None:
     """For a graph with its own ids. `needs_nodes` names what the job does that takes real nodes."""
     fact = f"The GDS graph {wanted.gds_graph!r} has its own ids, which are not nodes of the database"
     reads = {
-        "node_key": wanted.key,
-        "via_labels": wanted.via,
-        "flag_property": wanted.flag,
-        "show": wanted.shown,
+        key.node_key: wanted.key,
+        key.via_labels: wanted.via,
+        key.flag_property: wanted.flag,
+        key.show: wanted.shown,
     }
-    if impossible := needs_nodes or next((f"honour {key}" for key, value in reads.items() if value), None):
+    if impossible := needs_nodes or next((f"honour {name}" for name, value in reads.items() if value), None):
         raise InputError(
             f"{fact}, so densek cannot {impossible}. Project it from nodes, "
             "as in gds.graph.project('g', a, b), and not from numbers."

@@ -11,6 +11,7 @@ from ..._budget import Progress
 from ..._errors import DatabaseError, InputError
 from ..._graph.edges import check_aggregation
 from ..._kernels.jit import Array
+from ..._marks import key
 from ..._notices import log
 from .. import schema
 from ..connection import Connection
@@ -30,7 +31,7 @@ def check_columns(columns: Sequence[str], wanted: Selection) -> None:
     """Tell of the query's columns that are not read: one may have been meant as the weight."""
     if wanted.time and not wanted.via and wanted.time not in columns:
         raise InputError(
-            f"With a query, time_property names one of its columns, but it returns no {wanted.time!r}. "
+            f"With a query, {key.time_property} names one of its columns, but it returns no {wanted.time!r}. "
             "Return the time under that name."
         )
     if ignored := [repr(name) for name in columns if name not in ("source", "target", "weight", wanted.time)]:
@@ -128,7 +129,7 @@ def _blaming_the_query() -> Iterator[None]:
         reason = re.split(r' "(?:CYPHER|EXPLAIN| )', error.said)[0]
         cure = _SHAPE if "Type mismatch" in reason or "TypeError" in error.code else "Correct it."
         if error.code.endswith("ParameterMissing"):
-            cure = "Give each a value in parameters."
+            cure = f"Give each a value in {key.parameters}."
         raise InputError(f"The query failed: {reason[:400].rstrip('.')}. {cure}") from None
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._graph.csr import Csr
 from ..._kernels.jit import Array
+from ..._marks import key, set_to
 from ..._notices import log
 from ..cypher import any_of, id_of, literal, quote
 from ..id_guard import IdGuard
@@ -16,6 +17,10 @@ from . import nodes, timeline
 MOST_LINKS = 1000  # of one event, so that the links grow no faster than the relationships
 _GROUPS_SAMPLED, _MEMBERS_SAMPLED = 50, 50
 _MOST_ENDS = 4  # of a node that is suspected of being an event
+_ADVICE = (
+    "Most groups are a few nodes and the {label} nodes that lead from one to another. If those are events, "
+    "such as payments, make each a link: {cure}."
+)
 
 
 class Events(NamedTuple):
@@ -66,13 +71,13 @@ def join(into: Array, senders: Array, out_of: Array, receivers: Array, names: Se
     if not (ins * outs).any():
         log.warning(
             f"No {kinds} node has a projected node that points to it and one that it points to, so they make "
-            "no links. Project the labels and types on both sides of them, or leave via_labels out."
+            f"no links. Project the labels and types on both sides of them, or leave {key.via_labels} out."
         )
     if (crowded := ins * outs > MOST_LINKS).any():
         log.warning(
-            f"{int(crowded.sum()):,} of the {kinds} nodes would each make more than {MOST_LINKS:,} links, up "
-            "to "
-            f"{int((ins * outs).max()):,}, and were left out. To keep them as nodes, leave via_labels out."
+            f"{int(crowded.sum()):,} of the {kinds} nodes would each make more than {MOST_LINKS:,} links, "
+            f"up to {int((ins * outs).max()):,}, and were left out. "
+            f"To keep them as nodes, leave {key.via_labels} out."
         )
     repeats = np.where(crowded, 0, outs)[into]
     events, sources = np.repeat(into, repeats), np.repeat(senders, repeats)
@@ -81,13 +86,18 @@ def join(into: Array, senders: Array, out_of: Array, receivers: Array, names: Se
     return [column[sources != targets].astype(np.int32) for column in (events, sources, targets)]
 
 
+def advice(label: str) -> str:
+    """The notice for a label that `suspicion` found."""
+    return _ADVICE.format(label=label, cure=set_to("via_labels", [label]))
+
+
 def suspicion(
-    wanted: Selection, csr: Csr, ids: Array, groups: Sequence[Array], key: str = "via_labels"
+    wanted: Selection, csr: Csr, ids: Array, groups: Sequence[Array], spelled: str = "viaLabels"
 ) -> dict[str, Any] | None:
-    """A statement and its parameters, whose row, if any, is the notice that most groups are made of events.
+    """A statement and its parameters, whose row, if any, has the `label` of the events in most groups.
 
     The database is asked only if the groups' shape allows that, since it alone knows directions and labels.
-    `key` is how the caller's door spells via_labels.
+    The row also has the finished `notice` for the plugin, in which via_labels is `spelled` so.
     """
     groups = [group[:: 1 + len(group) // _MEMBERS_SAMPLED] for group in groups[:_GROUPS_SAMPLED]]
     suspects = [group[(csr.degrees[group] >= 2) & (csr.degrees[group] <= _MOST_ENDS)] for group in groups]
@@ -101,15 +111,12 @@ def suspicion(
     types = any_of(wanted.types)
     between = f"MATCH (a)-[{types}]->(n)-[{types}]->(b) WHERE NOT label IN labels(a) + labels(b)"
     between += f" AND {id_of('a')} IN near AND {id_of('b')} IN near"  # the node and its projected neighbours
-    notice = literal(
-        "Most groups are a few nodes and the {} nodes that lead from one to another. If those are events, "
-        f"such as payments, make each a link: set {key} to ['{{}}']."
-    )
+    notice = literal(_ADVICE.format(label="{}", cure=f"set {spelled} to ['{{}}']"))
     statement = (
         "UNWIND $groups AS members CALL (members) { UNWIND members[1..] AS near "
         f"MATCH (n) WHERE {id_of('n')} = near[0] UNWIND labels(n) AS label "
         f"WITH n, near, label WHERE EXISTS {{ {between} }} RETURN label, count(*) AS events }} "
         "WITH label WHERE 2 * events >= members[0] WITH label, count(*) AS groups WHERE 2 * groups > $count "
-        f"RETURN replace({notice}, '{{}}', label) AS notice ORDER BY groups DESC, label LIMIT 1"
+        f"RETURN label, replace({notice}, '{{}}', label) AS notice ORDER BY groups DESC, label LIMIT 1"
     )
     return {"statement": statement, "parameters": {"groups": shaped, "count": len(groups)}}

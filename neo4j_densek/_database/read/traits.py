@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from ..._errors import InputError
 from ..._kernels.jit import Array
+from ..._marks import key
 from .. import keys
 from ..cypher import quote
 from ..facts import Traits
@@ -46,7 +47,7 @@ def of(projected: nodes.NodeSet, wanted: Selection, found: Array, labels: Array,
     if odd := [value for value, text in spelled.items() if text not in _YES | _NO]:
         row = int(np.argmax(np.isin(flags, nodes.objects(odd))))
         raise InputError(
-            f"The flag_property {wanted.flag!r} is {flags[row]!r:.80} on the node "
+            f"The {key.flag_property} {wanted.flag!r} is {flags[row]!r:.80} on the node "
             f"{projected.name(found[row])}. "
             "It must be true, 1 or 'yes' on flagged nodes, and false, 0, 'no' or missing on the others."
         )

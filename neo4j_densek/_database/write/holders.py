@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._kernels.jit import Array
+from ..._marks import key
 from ..._notices import log
 from ..._text import plural
 from ..cypher import any_of, quote
@@ -50,8 +51,8 @@ def note_outside(wanted: Selection, name: str, count: int, example: str) -> None
         own = f"{wanted.labels[0]!r}" if wanted.labels else "their label"
         log.warning(
             f"{name!r} is also set on {plural(count, 'node')} outside this job, such as {example}, so a "
-            "community may seem to hold a stranger. To clear such nodes, give clear_outside every label "
-            f"whose nodes should keep the property, or just {own} if no other job writes it."
+            f"community may seem to hold a stranger. To clear such nodes, give {key.clear_outside} every "
+            f"label whose nodes should keep the property, or just {own} if no other job writes it."
         )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
+from .._errors import InputError, marked
 from .._graph.edges import check_aggregation
 from .._graph.graph import Graph
 from . import formats, text
@@ -56,7 +56,7 @@ def read(
     try:
         return formats.read(Path(os.path.expanduser(path)), encoding, options)
     except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
+        raise InputError(f"{os.fspath(path)}: {marked(error)}") from None
     except MemoryError:
         raise InputError(f"{os.fspath(path)}: It does not fit in memory. Read a part of it.") from None
 
@@ -75,7 +75,7 @@ def read_ids(path: str | os.PathLike[str]) -> list[str]:
         ):
             raise InputError("It has several columns. List only the flagged ids, one on each line.")
     except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
+        raise InputError(f"{os.fspath(path)}: {marked(error)}") from None
     return [
         cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
         for cell in cells

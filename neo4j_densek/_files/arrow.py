@@ -19,8 +19,8 @@ from .._graph.graph import Graph
 from .._graph.lookalikes import refuse_large_floats
 from .._kernels.jit import Array
 from . import cells, limits, numbers
+from .edge_columns import choose_columns
 from .options import Options
-from .selection import choose_columns
 
 _PARQUET, _IPC_FILE, _IPC_STREAM = b"PAR1", b"ARROW1\0\0", b"\xff\xff\xff\xff"
 _SAMPLED = 20 * (HEAD + SPREAD)  # rows at the start, from which the sample is drawn

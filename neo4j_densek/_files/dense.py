@@ -13,6 +13,7 @@ from .._graph.columns.pairs import Rank, named_pairs
 from .._graph.edges import checked_weights
 from .._graph.graph import Graph
 from .._graph.ids import as_column
+from .._marks import keyword
 from . import cells, numbers
 from .assemble import from_matrix
 from .layout import MARGIN, NUMBER, SUMMARY, Layout, Line, log
@@ -128,10 +129,12 @@ def read(data: bytes, matrix: Matrix, options: Options) -> Graph:
         options.bipartite is False or (labels and _are_one_kind(*labels) and not options.bipartite)
     ):
         raise InputError(
-            "The matrix is not square: its rows and columns differ. Complete it, or set bipartite=True."
+            "The matrix is not square: its rows and columns differ. "
+            f"Complete it, or set {keyword('bipartite', True)}."
         )
     log.warning(
-        "It is taken for a matrix of %d rows and %d columns. Set header=False if it is not.", *values.shape
+        f"It is taken for a matrix of %d rows and %d columns. Set {keyword('header', False)} if it is not.",
+        *values.shape,
     )
     return from_matrix(coo_array(values), options, labels)
 

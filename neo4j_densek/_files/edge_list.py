@@ -7,15 +7,16 @@ import pyarrow.compute as pc
 from .._errors import InputError
 from .._graph.assemble import Ids, from_table
 from .._graph.columns import exports
+from .._graph.columns.chosen import Chosen
 from .._graph.columns.pairs import Rank, named_pairs
-from .._graph.columns.selection import Chosen
 from .._graph.csr import NO_NODES
 from .._graph.graph import Graph
 from .._kernels.jit import Array
+from .._marks import keyword
 from . import cells, delimiters, dense, dialects, limits, nulls, numbers, preamble, rows
+from .edge_columns import choose_columns
 from .layout import Layout, first_lines
 from .options import Options
-from .selection import choose_columns
 from .table import Table
 
 
@@ -123,7 +124,7 @@ class _EdgeList:
             layout.notice(*shown, "a header", preamble.IF_AN_EDGE)
         else:
             if self._may_be_a_header(whole):
-                layout.notice(*shown, "an edge", " Set header=True if it is not.")
+                layout.notice(*shown, "an edge", f" Set {keyword('header', True)} if it is not.")
             return
         ids.ends = [end[1:] for end in ids.ends]
         ids.absent = ids.absent and [null[1:] for null in ids.absent]

@@ -9,6 +9,7 @@ from .._graph.columns import words as w
 from .._graph.columns.candidates import WIDEST
 from .._graph.columns.pairs import Rank, cypher_variable, named_pairs
 from .._graph.columns.sample import INDEX_NAME, MISSING, MOMENT
+from .._marks import key
 from .layout import NUMBER, is_summary
 from .options import Options
 
@@ -39,7 +40,7 @@ class FirstRows:
         if self.usual < 2:
             line = " ".join(next(row for row in rows if len(row) < 2))
             raise InputError(
-                f"The row {line[:60]!r} has one column, but an edge needs two. Set the delimiter."
+                f"The row {line[:60]!r} has one column, but an edge needs two. Set {key.delimiter}."
             )
         self.numeric = [j for j in range(self.usual) if self.column_is(j, _AMOUNT)]
         asked = (options.source, options.target, options.weight)

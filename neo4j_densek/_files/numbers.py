@@ -8,6 +8,7 @@ from .._errors import InputError
 from .._graph.columns.sample import MISSING
 from .._graph.edges import Describe
 from .._kernels.jit import Array
+from .._marks import key
 
 _GAPS = "[ '\u00a0\u202f\u2019]"  # thousands separators that are never decimal marks
 _EITHER = r"^[-+]?[1-9]\d{{0,2}}[{}]\d{{3}}$"  # 1,234 is a thousand or so, or one and a bit
@@ -89,6 +90,6 @@ def _decimal_mark(column: pa.ChunkedArray, delimiter: str, currency: str, descri
         row = int(np.argmax(doubtful[unusual]))
         raise InputError(
             f"The weight of {describe(row)} is {column[row].as_py()!r}, where {unusual!r} may mark decimals "
-            "or thousands. Set decimal to '.' or ','."
+            f"or thousands. Set {key.decimal} to '.' or ','."
         )
     return usual

@@ -5,12 +5,13 @@ import numpy as np
 from .._graph.columns import exports
 from .._graph.columns.sample import MANY_ROWS
 from .._kernels.jit import Array
+from .._marks import keyword
 from . import headers
 from .headers import FirstRows, is_header
 from .layout import NUMBER, Layout, Line
 from .options import Options
 
-IF_AN_EDGE = " Set header=False if it is an edge."
+IF_AN_EDGE = f" Set {keyword('header', False)} if it is an edge."
 _LOOKED_AT = 300  # rows
 _FAR_FROM_ONE = 10  # a graph with an edge 0,1 has other nodes below this
 _TITLES = 3  # rows that may stand between a title and its header

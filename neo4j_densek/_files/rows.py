@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from .._errors import InputError
 from .._kernels.jit import Array
+from .._marks import key
 from .layout import MARGIN, NUMBER, SAMPLE, SUMMARY, Layout
 
 _SUBTOTAL = re.compile(r"(?i)(sub)?total\b.*|.*\b(sub)?total:?")
@@ -94,5 +95,5 @@ def refuse_doubtful_comments(data: bytes, layout: Layout) -> None:
             line = data.count(b"\n", 0, match.start()) + 1
             raise InputError(
                 f"Line {line} ({match[0].decode()[:60]!r}) may be a comment or an edge. "
-                f"Set comment to {match[0][:1].decode()!r} to skip such lines, or to '' to read them."
+                f"Set {key.comment} to {match[0][:1].decode()!r} to skip such lines, or to '' to read them."
             )

@@ -11,6 +11,7 @@ import pyarrow.csv as arrow_csv
 
 from .._errors import InputError
 from .._graph.columns.sample import HEAD, SPREAD
+from .._marks import key
 from .layout import SAMPLE, Layout, comment_pattern, is_summary
 
 _FEW = 20  # rows
@@ -110,7 +111,7 @@ class Table:
             if "".join(fields[width:]).strip() and not fields[width].startswith(("#", "{")):
                 raise InputError(
                     f"Line {number} has {len(fields)} fields, but the other rows have {width}. "
-                    f"Put quotes around a value that holds {self._layout.written!r}, or set the delimiter."
+                    f"Put quotes around a value that holds {self._layout.written!r}, or set {key.delimiter}."
                 )
             for column, i in zip(columns, wanted, strict=True):
                 text = fields[i] if i < len(fields) else ""

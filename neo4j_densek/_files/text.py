@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
+from .._marks import key
 from .._text import in_bytes
 from . import limits
 
@@ -104,7 +105,7 @@ def as_utf8(raw: bytes, encoding: str | None) -> bytes:
             before = error.object[: error.start + 1]  # without the mark, unlike `raw`
             raise InputError(
                 f"Line {len(before.splitlines())} is not {encoding or 'UTF-8'} text (byte "
-                f"0x{before[-1]:02x}). Save it as UTF-8, or set encoding: Windows often uses 'cp1252'."
+                f"0x{before[-1]:02x}). Save it as UTF-8, or set {key.encoding}: Windows often uses 'cp1252'."
             ) from None
         except UnicodeError as error:
             raise InputError(f"It is not {encoding} text ({error}). Save it as UTF-8.") from None

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 
 from .._errors import InputError
+from .._marks import key
 from .layout import NUMBER
 
 
@@ -58,5 +59,6 @@ def refuse(head: bytes) -> None:
     for matches, what in _IMPOSTORS:
         if matches(lines):
             raise InputError(
-                f"It is {what}. Save it as an edge list, GML or GraphML, or set comment to '#' if it is one."
+                f"It is {what}. Save it as an edge list, GML or GraphML, "
+                f"or set {key.comment} to '#' if it is one."
             )

@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._kernels.jit import Array
 from .._notices import log
 from .._text import plural
-from .columns.selection import Chosen
+from .columns.chosen import Chosen
 from .csr import Csr
 from .edges import Describe, build
 from .ids import PLAIN_INTEGER, as_column, number

@@ -10,6 +10,7 @@ import numpy as np
 from .._errors import InputError, ResourceError
 from .._kernels.graph import pairs
 from .._kernels.jit import Array
+from .._marks import key
 from .._text import suggest
 from .csr import NO_WEIGHTS, Csr, as_nodes, owned
 
@@ -23,7 +24,7 @@ def checked_weights(
 ) -> Array:
     """The values as float64. None is missing; `describe` names a row and `cure` says how to drop it."""
     if default is not None and not (_is_number(default) and 0 <= default <= LARGEST_WEIGHT):
-        raise InputError(f"default_weight must be a number of at least 0, not {default!r}.")
+        raise InputError(f"{key.default_weight} must be a number of at least 0, not {default!r}.")
     if not (isinstance(values, np.ndarray) and values.dtype.kind in "iuf"):
         values = _numbers(values, default, describe, cure)
     weights = np.ascontiguousarray(values, np.float64)
@@ -50,7 +51,9 @@ def _numbers(values: Any, default: float | None, describe: Describe, cure: str) 
         row = kinds.index(kind)
         if items[row] is None:
             if default is None:
-                raise InputError(f"The weight of {describe(row)} is missing. Set default_weight, or {cure}.")
+                raise InputError(
+                    f"The weight of {describe(row)} is missing. Set {key.default_weight}, or {cure}."
+                )
         elif not _is_number(items[row]):
             raise InputError(
                 f"The weight of {describe(row)} is {items[row]!r}, which is not a number. "

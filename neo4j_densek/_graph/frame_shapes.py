@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import InputError
+from .._marks import key, keyword
 from .._notices import log
 from .columns import words as w
 from .columns.candidates import Candidates
@@ -68,7 +69,7 @@ def _from_pandas(frame: Any, options: TableOptions) -> Frame:
         elif _is_adjacency(frame):
             raise InputError(
                 "Its rows and columns have the same labels, so it is a matrix. Use from_scipy(), or set "
-                "source and target."
+                f"{key.source} and {key.target}."
             )
     index, own = frame.index, frame.shape[1]
     counts_rows = index.nlevels == 1 and index.name is None and index.dtype.kind in "iuf"
@@ -126,7 +127,8 @@ def _stacked(frame: Any) -> Any:
     if min(frame.shape) > 1 and frame.index[-1] == frame.columns[-1] == "All":
         frame = frame.iloc[:-1, :-1]
     log.warning(
-        "It is taken for a matrix of %d rows and %d columns. Set source and target if it is not.",
+        "It is taken for a matrix of %d rows and %d columns. "
+        f"Set {key.source} and {key.target} if it is not.",
         *frame.shape,
     )
     values = frame.to_numpy(np.float64, na_value=0)
@@ -153,7 +155,7 @@ def _from_rows(edges: Any, options: TableOptions) -> tuple[Frame, TableOptions]:
         if frame.width > 3:
             raise InputError(
                 f"Each row has {frame.width} values, not two or three. Transpose a 2×m array, use "
-                "from_scipy() for an adjacency matrix, or give source and target."
+                f"from_scipy() for an adjacency matrix, or give {key.source} and {key.target}."
             )
         if frame.width == 3:
             _warn_of_edge_keys(rows)
@@ -198,5 +200,6 @@ def _warn_of_edge_keys(rows: list[Any]) -> None:
     if len(seen) > 1:
         log.warning(
             "The third values are taken for weights, but count from 0 for each pair, as the keys of a "
-            "multigraph's edges do. If they are keys, pass source=1 and target=2."
+            "multigraph's edges do. "
+            f"If they are keys, pass {keyword('source', 1)} and {keyword('target', 2)}."
         )

@@ -8,10 +8,11 @@ import numpy as np
 
 from .._errors import InputError
 from .._kernels.jit import Array
+from .._marks import key, keyword
 from . import convert
 from .assemble import Built, Ids, from_table
+from .columns.chosen import Chosen, choose_columns
 from .columns.sample import as_cells, sampled_rows
-from .columns.selection import Chosen, choose_columns
 from .frame_shapes import Frame, as_frame
 from .ids import PLAIN_INTEGER, as_column, number
 from .table_options import TableOptions
@@ -33,11 +34,11 @@ def from_edges(edges: Any, nodes: Iterable[Any], options: TableOptions) -> Built
         weights = weights.to_numpy() if hasattr(weights, "to_numpy") else weights
         if not hasattr(weights, "__len__") or len(weights) != len(absent[0]):
             raise InputError(
-                f"weight must name a column, or hold one weight for each of {len(absent[0])} rows."
+                f"{key.weight} must name a column, or hold one weight for each of {len(absent[0])} rows."
             )
         weights = weights if isinstance(weights, np.ndarray) else np.fromiter(weights, object, len(weights))
     elif options.absolute:
-        raise InputError("absolute=True needs a weight. Name its column.")
+        raise InputError(f"{keyword('absolute', True)} needs a weight. Name its column.")
     times = None if chosen.time is None else _times(frame, chosen.time)
     return from_table(ids, chosen, weights, times, lambda row: f"row {row + 1}", options, typed=True)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._kernels.jit import Array
+from .._marks import key
 from .._text import suggest
 from . import convert, frames
 from .csr import Csr, as_nodes
@@ -147,9 +148,9 @@ class Graph:
         text = str(value).removeprefix(self._prefix)
         whole = int(text) if text.isascii() and text.removeprefix("-").isdigit() else None
         if self._keys.dtype == object:
-            for key in (value, whole, text):
-                if isinstance(key, Hashable) and key in self._positions:
-                    return self._positions[key]
+            for form in (value, whole, text):
+                if isinstance(form, Hashable) and form in self._positions:
+                    return self._positions[form]
         elif whole is not None and abs(whole) < 2**63 and str(value).startswith(self._prefix):
             at = int(np.searchsorted(self._keys, whole))
             if at < self.node_count and self._keys[at] == whole:
@@ -162,10 +163,10 @@ class Graph:
         text = str(value).removeprefix(self._prefix)
         hint = "Check the id, and that the node is part of the graph."
         if self._prefix:
-            hint = "Give the element id of a projected node, or set node_key."
+            hint = f"Give the element id of a projected node, or set {key.node_key}."
         elif self._keys.dtype == object and 0 < self.node_count <= 20_000:
             hint = suggest(text, map(str, self._keys))
-        raise InputError(f"include names {value!r}, which is not in the graph. {hint}")
+        raise InputError(f"{key.include} names {value!r}, which is not in the graph. {hint}")
 
     @cached_property
     def _positions(self) -> dict[Any, int]:

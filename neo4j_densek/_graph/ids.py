@@ -11,6 +11,7 @@ import numpy as np
 from .._errors import InputError
 from .._kernels.graph import pairs
 from .._kernels.jit import Array
+from .._marks import key
 from .csr import as_nodes
 
 PLAIN_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")  # written back as it is, and within 64 bits
@@ -85,21 +86,21 @@ def _blocks(column: Array) -> list[slice]:
     return [slice(at, at + 2**16) for at in range(0, len(column), 2**16)]
 
 
-def number_keys(values: list[Any], key: str, name: Callable[[int], str]) -> tuple[Array, Array]:
+def number_keys(values: list[Any], chosen: str, name: Callable[[int], str]) -> tuple[Array, Array]:
     """Number nodes by a property that must be unique. `name` names a row; {} is a missing value."""
     kinds = list(map(type, values))
     if odd := set(kinds) - {int, str}:
         row = min(map(kinds.index, odd))
         fault = "no value" if kinds[row] is dict else "neither a string nor an integer"
         raise InputError(
-            f"The node {name(row)} has {fault} for node_key {key!r}. "
+            f"The node {name(row)} has {fault} for {key.node_key} {chosen!r}. "
             "Choose a property that identifies every projected node."
         )
     keys, (numbers,) = number([as_column(values)])
     if len(keys) < len(values):
         first, second = np.flatnonzero(numbers == np.argmax(np.bincount(numbers)))[:2]
         raise InputError(
-            f"node_key {key!r} is not unique: the nodes {name(first)} and {name(second)} both have "
-            f"{values[first]!r}. Choose a unique property, or leave node_key out."
+            f"{key.node_key} {chosen!r} is not unique: the nodes {name(first)} and {name(second)} both have "
+            f"{values[first]!r}. Choose a unique property, or leave {key.node_key} out."
         )
     return keys, numbers

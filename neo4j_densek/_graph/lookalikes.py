@@ -9,6 +9,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._kernels.jit import Array
+from .._marks import keyword
 from .._notices import log
 
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
@@ -81,7 +82,7 @@ def warn_of_lookalikes(ids: Array, fold_case: bool | None = None) -> None:
     if pair := _first_clash(texts, looks):
         log.warning(message, *sorted(ids[pair], key=lambda one: len(str(one))), "write them alike")
     if fold_case is None and (pair := _first_clash(looks, pc.utf8_lower(looks))):
-        log.warning(message, *ids[pair], "set fold_case=True to ignore letter case")
+        log.warning(message, *ids[pair], f"set {keyword('fold_case', True)} to ignore letter case")
 
 
 def _looks(texts: Any) -> Any:

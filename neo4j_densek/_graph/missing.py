@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._kernels.jit import Array
+from .._marks import keyword
 from .._notices import log
 from .lookalikes import matching
 from .table_options import TableOptions
@@ -49,11 +50,11 @@ def missing_ids(texts: Any, options: TableOptions) -> Array:
     if sure:
         warn_of_null_words(sure)
     for word in doubtful:
-        message = "%r is taken for a node. If it marks a missing id, set missing=%r; if not, missing=''."
-        log.warning(message, word, word)
+        message = "%r is taken for a node. If it marks a missing id, set %s; if not, %s."
+        log.warning(message, word, keyword("missing", word), keyword("missing", ""))
     return missing
 
 
 def warn_of_null_words(words: list[str]) -> None:
-    message = "An id is taken for missing where it is %s. Set missing='' if that is a node."
+    message = f"An id is taken for missing where it is %s. Set {keyword('missing', '')} if that is a node."
     log.warning(message, " or ".join(map(repr, words)))

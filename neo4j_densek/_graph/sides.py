@@ -10,6 +10,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._kernels.jit import Array
+from .._marks import keyword
 from .._notices import log
 from .columns.words import suggest_two_kinds
 from .ids import PLAIN_INTEGER, as_column, number
@@ -93,7 +94,7 @@ def warn_of_two_kinds(names: Sequence[str], ends: Sequence[Array], texts: Array 
     if len(shared := keys[both.all(axis=0)]):
         log.warning(
             "%r and %r have ids in common, such as %r, and each is taken for one node. "
-            "Set bipartite=True if they are two kinds of node.",
+            f"Set {keyword('bipartite', True)} if they are two kinds of node.",
             *names,
             (shared if texts is None else texts[shared]).tolist()[0],
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._kernels.jit import Array
+from .._marks import key, keyword
 from .edges import Describe, checked_weights
 from .window import TimeWindow, plain_bounds
 
@@ -29,18 +30,22 @@ class TableOptions:
     until: Any = None
 
     IF_UNUSABLE: ClassVar[str] = "drop such edges first"
-    IF_NEGATIVE: ClassVar[str] = "set absolute=True to ignore the sign, or drop such edges first"
+    IF_NEGATIVE: ClassVar[str] = (
+        f"set {keyword('absolute', True)} to ignore the sign, or drop such edges first"
+    )
 
     def __post_init__(self) -> None:
         for name in ("bipartite", "absolute", "fold_case"):
             if not isinstance(value := getattr(self, name), bool | np.bool_ | None):
-                raise InputError(f"{name} must be True or False, not {value!r}.")
+                raise InputError(f"{key(name)} must be True or False, not {value!r}.")
         if not self.targets:
-            raise InputError("target is an empty list. Name a column, or leave it out.")
+            raise InputError(f"{key.target} is an empty list. Name a column, or leave it out.")
         if not all(isinstance(word, str) for word in _listed("" if self.missing is None else self.missing)):
-            raise InputError(f"missing must be a word or a list of words, not {self.missing!r}.")
+            raise InputError(f"{key.missing} must be a word or a list of words, not {self.missing!r}.")
         if (self.time is None) != (self.since is None and self.until is None):
-            raise InputError("A window needs time, which names a column, and since or until. Give both.")
+            raise InputError(
+                f"A window needs {key.time}, which names a column, and {key.since} or {key.until}. Give both."
+            )
         if self.time is not None and plain_bounds(self.since, self.until) is None:
             TimeWindow.of(self.since, self.until)
 

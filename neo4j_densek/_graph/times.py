@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from .._errors import InputError
 from .._kernels.jit import Array
+from .._marks import key
 from .._notices import log
 from .edges import Describe
 from .window import EPOCH, EPOCH_BEYOND, EPOCH_LEAST, EPOCH_UNITS, TimeWindow, plain_bounds
@@ -85,7 +86,10 @@ def _values(column: Any, plain: bool, describe: Describe) -> Array:
         return np.asarray(column)
     if _is_counted(column):
         values, unclear = _from_epoch(np.asarray(column))
-        refuse(unclear, "a number that is no time since 1970. Give since and until as such numbers too")
+        refuse(
+            unclear,
+            f"a number that is no time since 1970. Give {key.since} and {key.until} as such numbers too",
+        )
     elif pa.types.is_temporal(column.type):
         values = np.asarray(column.cast(_AWARE, safe=False).cast(pa.int64()))
     else:

@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from .._errors import InputError
+from .._marks import key
 
 # A number is a time since 1970 if one of these units puts it between 1973 and 2286. No two of them do.
 EPOCH_UNITS = (1, 10**3, 10**6, 10**9)  # in a second
@@ -30,7 +31,7 @@ _FORMS = (
 Bound = datetime | date | timedelta | int | float
 
 
-def check_bound(value: Any, key: str) -> Bound:
+def check_bound(value: Any, name: str) -> Bound:
     """A value of `since` or `until`, as an aware datetime in UTC, a date, a span before now or a number."""
     with suppress(ValueError, OverflowError):
         bound = _from_text(value.strip()) if isinstance(value, str) else _native(value)
@@ -42,7 +43,7 @@ def check_bound(value: Any, key: str) -> Bound:
             return bound
         if isinstance(bound, Real) and not isinstance(bound, bool) and math.isfinite(bound):
             return int(bound) if isinstance(bound, Integral) else float(bound)
-    raise InputError(f"{key} must be {_FORMS}, not {value!r}.")
+    raise InputError(f"{key(name)} must be {_FORMS}, not {value!r}.")
 
 
 def _from_text(text: str) -> Bound | None:
@@ -111,19 +112,21 @@ class TimeWindow:
         return cls(start, end)
 
 
-def _moment(value: Any, key: str, now: datetime) -> datetime:
-    bound = check_bound(value, key)
+def _moment(value: Any, name: str, now: datetime) -> datetime:
+    bound = check_bound(value, name)
     if isinstance(bound, datetime):
         return bound
     if isinstance(bound, date):
-        whole_day = timedelta(days=key == "until" and bound < date.max)
+        whole_day = timedelta(days=name == "until" and bound < date.max)
         return datetime(bound.year, bound.month, bound.day, tzinfo=UTC) + whole_day
     if isinstance(bound, timedelta):
         return now - bound
     if (unit := epoch_unit(bound)) is None:
-        raise InputError(f"{key} is {value!r}, a number that is no time since 1970. Give {_FORMS}.")
+        raise InputError(f"{key(name)} is {value!r}, a number that is no time since 1970. Give {_FORMS}.")
     return EPOCH + timedelta(microseconds=int(bound * 10**6 // unit))
 
 
 def _backwards(since: Any, until: Any) -> InputError:
-    return InputError(f"since ({since}) is not before until ({until}), so nothing lies between. Swap them.")
+    return InputError(
+        f"{key.since} ({since}) is not before {key.until} ({until}), so nothing lies between. Swap them."
+    )

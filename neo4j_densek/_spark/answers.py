@@ -4,7 +4,7 @@ from .._graph.graph import Graph
 from .._jobs import compute
 from .._jobs.community import Community
 from .._jobs.job import Job
-from . import density, surprise, window
+from . import collected, density, surprise
 from .remote import RemoteGraph
 from .tables import columns
 
@@ -26,4 +26,4 @@ def _whole(remote: RemoteGraph) -> Graph | None:
         return None
     remote.show(f"Collecting {remote.m:,} edges")
     (lone,) = columns(remote.tables, f"SELECT id FROM {remote.nodes} WHERE degree = 0")
-    return window.collect(remote, remote.edges, remote.m, lone)
+    return collected.collect(remote, remote.edges, remote.m, lone)

@@ -16,7 +16,7 @@ from .._graph.csr import TOLERANCE
 from .._graph.graph import Graph, csr_of, keys_of
 from .._kernels.jit import Array
 from .._solve.result import Found
-from . import bounds, peeling, pruning, sides, window
+from . import bounds, collected, peeling, pruning, sides
 from .bounds import Sizes
 from .figures import IdSet
 from .remote import RemoteGraph
@@ -112,7 +112,7 @@ class DensestSearch:
             self._tables.append(pruned.edges)
             rounds -= pruned.rounds
             if pruned.size <= remote.limit:
-                self.in_core(window.collect(remote, pruned.edges, pruned.size), np.array([pruned.charge]))
+                self.in_core(collected.collect(remote, pruned.edges, pruned.size), np.array([pruned.charge]))
                 too_high = floor
                 if safe:
                     return
@@ -138,7 +138,7 @@ class DensestSearch:
         for number, stage in enumerate(peeled.stages[:last]):
             if low <= stage.nodes <= high and stage.density > (self._stage[0] if self._stage else 0):
                 self._stage = stage.density, edges, peeled, number
-        graph, cut = window.best_ranked(remote, edges, peeled.ranking, low)
+        graph, cut = collected.best_ranked(remote, edges, peeled.ranking, low)
         self._inside = self._search(graph)
         # Fewer nodes outside leave fewer charges, but whole rounds share theirs more evenly. Both are valid.
         for at in (cut, max(cut, last - 0.01)):
@@ -149,7 +149,7 @@ class DensestSearch:
 
     def in_ranking(self, ranking: str) -> None:
         self.core = None
-        self._search(window.best_ranked(self.remote, self.edges, ranking, self.sizes.low).graph)
+        self._search(collected.best_ranked(self.remote, self.edges, ranking, self.sizes.low).graph)
 
     def nearby(self) -> None:
         """Search the best set with the nodes that are most attached to it, for as long as that gains."""
@@ -189,7 +189,7 @@ class DensestSearch:
             f"SELECT id, k FROM {near} UNION ALL SELECT other, sum(k) / (sum(k) + 1) - 1 FROM {ends} e "
             f"JOIN {near} a ON a.id = e.id GROUP BY other) GROUP BY id"
         )
-        graph = window.best_ranked(self.remote, self.edges, ranking, self.sizes.low).graph
+        graph = collected.best_ranked(self.remote, self.edges, ranking, self.sizes.low).graph
         tables.drop(base, near, ranking)
         return graph
 

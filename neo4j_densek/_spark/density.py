@@ -13,7 +13,7 @@ from .._notices import log
 from .._solve import questions
 from .._solve.result import Found
 from .._structure.problem import Problem
-from . import mates, window
+from . import collected, mates
 from .bounds import Sizes
 from .clock import Clock
 from .densest import DensestSearch
@@ -76,7 +76,7 @@ class _ListSearch:
         self._taken.append(ids)
         self.left -= len(ids)
         if self._core:
-            self._core = window.without(self._core[0], ids), self._core[1]
+            self._core = collected.without(self._core[0], ids), self._core[1]
 
     def next(self, remaining: int) -> tuple[IdSet, float]:
         """The best set and its bound, with `remaining` communities to share the time."""
@@ -147,7 +147,7 @@ class _ListSearch:
         free = f" WHERE NOT EXISTS (SELECT 1 FROM {taken} t WHERE t.id = a.id)" if taken else ""
         query = f"SELECT id FROM {self._remote.nodes} a{free} ORDER BY id LIMIT {self.low}"
         (ids,) = columns(self._remote.tables, query)
-        lone = ids[~window.numbers_of(graph, ids)[1]][: self.low - graph.node_count]
+        lone = ids[~collected.numbers_of(graph, ids)[1]][: self.low - graph.node_count]
         weight = csr_of(graph).weight_of(csr_of(graph).nodes)
         return IdSet(
             np.sort(np.concatenate([keys_of(graph), lone])), weight, graph.edge_count, self.low == 1, False

@@ -15,9 +15,9 @@ from .._kernels.surprise.figures import ONE_SIDED
 from .._solve.result import Found
 from .._surprise.chance import Chance
 from . import sides
+from .collected import numbers_of
 from .remote import RemoteGraph
 from .tables import columns
-from .window import numbers_of
 
 
 class IdSet(NamedTuple):

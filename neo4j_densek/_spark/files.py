@@ -8,16 +8,17 @@ from urllib.parse import unquote
 
 import pyarrow as pa
 
-from .._errors import InputError
+from .._errors import InputError, marked
 from .._files import delimiters, headers
+from .._files.edge_columns import choose_columns
 from .._files.layout import Layout
 from .._files.options import Options
-from .._files.selection import choose_columns
-from .._graph.columns.selection import Chosen
+from .._graph.columns.chosen import Chosen
 from .._graph.frames import as_cells
 from .._graph.ids import PLAIN_INTEGER
 from .._graph.lookalikes import refuse_rounded
 from .._graph.missing import NEVER_NAMES, SELDOM_NAMES, missing_ids
+from .._marks import key
 from . import frames, listing
 from .listing import Listing
 from .remote import EdgeTable
@@ -36,9 +37,11 @@ _OTHER_FORMATS = re.compile(
 
 def options_of(keys: dict[str, Any]) -> Options:
     """`keys` are those of `read`."""
-    for key in ("encoding", "decimal", "absolute", "missing", "fold_case", "time"):
-        if keys.get(key) not in (None, False, "", [""], ("",)):
-            raise InputError(f"The engine 'spark' cannot honour {key}. Convert the files, or leave it out.")
+    for name in ("encoding", "decimal", "absolute", "missing", "fold_case", "time"):
+        if keys.get(name) not in (None, False, "", [""], ("",)):
+            raise InputError(
+                f"The engine 'spark' cannot honour {key(name)}. Convert the files, or leave it out."
+            )
     options = Options(**{field.name: keys.get(field.name) for field in fields(Options)})
     if len(options.targets) > 1:
         raise InputError(
@@ -63,7 +66,7 @@ def read(tables: SparkTables, path: str, options: Options) -> EdgeTable:
         if found.text_ids:
             _check_ids(tables, found.table, options)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {marked(error)}") from None
     return _narrowed(tables, found, chosen.sides, options)
 
 
@@ -212,7 +215,7 @@ def _typed(tables: SparkTables, frame: Any, chosen: list[int]) -> Any:
     """The chosen fields, checked in one pass. Ids are integers if every one is written as an integer."""
     source, target, *weight = (f"fields.c{at}" for at in chosen)
     faults = {
-        f"{source} IS NULL OR {target} IS NULL": "lacks an id. Remove it, or set the delimiter",
+        f"{source} IS NULL OR {target} IS NULL": f"lacks an id. Remove it, or set {key.delimiter}",
         "regexp_count(line, '\"') % 2 = 1": "has a quote that it does not close. Put each edge on one line",
         "heading": "is a header unlike the first. Give all files the same columns",
         "line RLIKE '\ufffd'": "is not in UTF-8. Convert the files",

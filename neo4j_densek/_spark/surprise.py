@@ -30,7 +30,7 @@ from .._surprise.chance import Chance
 from .._surprise.discover import discover
 from .._surprise.grower import Grower
 from .._surprise.settle import settle
-from . import mates, neighbourhoods, window
+from . import collected, mates, neighbourhoods
 from .clock import Clock
 from .figures import Colours, IdSet, described
 from .remote import RemoteGraph
@@ -132,7 +132,7 @@ class _Finder:
         )
 
     def _search(self, ranking: str) -> tuple[float, list[Array], list[tuple[int, float]]]:
-        graph, cut = window.best_ranked(self._remote, self._remote.edges, ranking)
+        graph, cut = collected.best_ranked(self._remote, self._remote.edges, ranking)
         if not graph.edge_count:
             return cut, [], []
         chance = self.colours.chance(graph)
@@ -155,7 +155,7 @@ class _Finder:
             taken = neighbourhoods.put(remote, [group.ids for group in settled])
             edges = f"({apart_from(remote.edges, taken)})"
             ranking = tables.keep(neighbourhoods.with_joiners(members, edges))
-            graph, cut = window.best_ranked(remote, edges, ranking)
+            graph, cut = collected.best_ranked(remote, edges, ranking)
             tables.drop(members, taken, ranking)
             count = max(1, int((keys > cut + 1e-12).sum()))
             fresh = self._settle(graph, waiting[:count])
@@ -171,7 +171,7 @@ class _Finder:
 
     def _settle(self, graph: Graph, candidates: list[Array]) -> list[IdSet]:
         starts = [
-            nodes for nodes in (window.numbers_of(graph, ids)[0] for ids in candidates) if len(nodes) > 1
+            nodes for nodes in (collected.numbers_of(graph, ids)[0] for ids in candidates) if len(nodes) > 1
         ]
         if not starts:
             return []

@@ -9,6 +9,7 @@ from ..._errors import InputError
 from ..._graph.edges import Describe
 from ..._graph.times import Sieve
 from ..._kernels.jit import Array
+from ..._marks import key
 from ..._notices import log
 from ..selection import Selection
 from .nodes import objects
@@ -64,8 +65,8 @@ class Timeline:
         """`untimed` are the types of the links that were kept without a time."""
         if untimed and not self._timed:
             raise InputError(
-                f"Nothing that was projected has the time_property {self._name!r}. It is read from "
-                "relationships, and from the nodes of via_labels: name one that they have."
+                f"Nothing that was projected has the {key.time_property} {self._name!r}. It is read from "
+                f"relationships, and from the nodes of {key.via_labels}: name one that they have."
             )
         self._sieve.note_if_empty()
         if untimed:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from ..._errors import InputError
+from ..._marks import key
 from ..._notices import log
 from ..._text import plural, suggest
 from .candidates import Candidates, Ends, Unclear
@@ -78,7 +79,7 @@ def _guess(table: Candidates, first: int | None, second: int | None) -> Ends:
         raise InputError(_refusal(table, str(why))) from None
     if (first, second) == (None, None) and _is_worth_a_notice(table, ends):
         both = " and ".join(map(table.title, ends))
-        message = "%s are taken for the ends of each edge. Set source and target to use others."
+        message = f"%s are taken for the ends of each edge. Set {key.source} and {key.target} to use others."
         log.warning(message, both[0].upper() + both[1:])
     return ends
 
@@ -86,7 +87,7 @@ def _guess(table: Candidates, first: int | None, second: int | None) -> Ends:
 def _refusal(table: Candidates, why: str) -> str:
     return (
         f"The ends of an edge cannot be told: {why}. The columns are {_listing(table)}. "
-        "Set source and target, by name or by position from 1."
+        f"Set {key.source} and {key.target}, by name or by position from 1."
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..._errors import InputError
+from ..._marks import key
 from ..sides import Sides
 from .candidates import Ends
 
@@ -76,7 +77,7 @@ def refuse_nodes(names: Sequence[str]) -> None:
         if not tool.lists_nodes and len(_matches(tool.node, names)) == 1:
             raise InputError(
                 f"It lists nodes, as {tool.name} has them. Give the file of relationships. "
-                "Set source and target if two of its columns are the ends of an edge."
+                f"Set {key.source} and {key.target} if two of its columns are the ends of an edge."
             )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..._errors import InputError
+from ..._marks import key
 from ..._notices import log
 from ..sides import Sides
 from ..table_options import TableOptions
@@ -35,10 +36,12 @@ def choose_columns(names: list[str], sample: list[list[str]], options: TableOpti
     if more and options.source is None:
         targets = [column_index(target, names, len(sample), "target") for target in options.targets]
         if 0 in targets:
-            raise InputError("Several targets need a source. Set source and target.")
+            raise InputError(f"Several targets need a source. Set {key.source} and {key.target}.")
         ends = list(end_columns(1, first, names, sample))
         if len(sample) > len(targets) + 1:
-            log.warning("Column 1 is taken for the source. Set source and target to use another.")
+            log.warning(
+                f"Column 1 is taken for the source. Set {key.source} and {key.target} to use another."
+            )
     else:
         ends = list(end_columns(options.source, first, names, sample, export.ends))
     for target in more:

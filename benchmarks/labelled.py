@@ -33,6 +33,7 @@ class Labelled(NamedTuple):
     peer: igraph.Graph
     judged: Array  # the nodes that have a label
     bad: Array  # for each of those
+    users: Array  # for each node, whether it is a person
 
 
 def read(path: Path) -> Labelled:
@@ -44,7 +45,8 @@ def read(path: Path) -> Labelled:
     rows, nodes = codes.reshape(2, -1).T, ids.get_indexer(labels["node"])
     graph, repeats = (dk.Graph.from_edges(rows, aggregation=how, bipartite=False) for how in (None, "count"))
     peer = igraph.Graph(len(ids), planting.links_of(graph).tolist())
-    return Labelled(name, graph, repeats, peer, nodes[nodes >= 0], labels["bad"].to_numpy(bool)[nodes >= 0])
+    bad = labels["bad"].to_numpy(bool)[nodes >= 0]
+    return Labelled(name, graph, repeats, peer, nodes[nodes >= 0], bad, np.asarray(ids.str.startswith("u")))
 
 
 def average_precision(scores: Array, bad: Array) -> float:
@@ -112,6 +114,9 @@ def without_flags(graphs: list[Labelled], seeds: range) -> None:
         hits = (inside & one.bad).sum()
         precision, recall = hits / max(1, inside.sum()), hits / one.bad.sum()
         show(one.name, len(found), f"{precision:.2f}", f"{recall:.2f}")
+        if one.name == "p2p":
+            lone = sum(one.users[list(lead.nodes)].sum() <= 1 for lead in found)
+            target(lone < 200, f"{lone} leads are one user with their own cards and devices (under 200)")
         if least := DEFAULTS.get(one.name):
             target(
                 precision >= least[0] and recall >= least[1],

@@ -1,6 +1,7 @@
 """The objective `leads` beside `surprise` and Leiden: planted rings, false leads, time and memory."""
 
 import argparse
+import itertools
 import random
 from collections import Counter
 from pathlib import Path
@@ -14,6 +15,8 @@ from neo4j_densek._kernels.jit import Array
 from . import planting
 from .common import show, target, timed, warm_up
 from .rings import FIRST, KINDS, RESOLUTIONS, growth, leiden, networks_in, surprising, tally, with_rings
+
+POOLS = ((2, 0.05), (2, 0.5), (1, 0.25), (5, 0.3, 0.005), (2, 2, 0.2))  # of details, for each client
 
 
 def leads(network: dk.Graph, max_q_value: float | None = None) -> list[dk.Community]:
@@ -66,6 +69,16 @@ def false_leads(networks: dict[str, Array], seeds: range) -> None:
         target(false <= 0.05 * total, f"{kind}, with planted rings: {false} of {total} leads are false (5%)")
 
 
+def schemas(seeds: range) -> None:
+    """Clients draw their details at random, so every lead is false."""
+    holding = []
+    for count, pools, seed in itertools.product((1000, 10_000, 140_000), POOLS, seeds):
+        rows = planting.details(count, pools, np.random.default_rng([seed, count]))
+        holding.append(bool(leads(dk.Graph.from_edges(rows))))
+    text = f"{sum(holding)} of {len(holding)} graphs of clients with random details hold a lead (5%)"
+    target(sum(holding) <= 0.05 * len(holding), text)
+
+
 def speed(networks: dict[str, Array], seeds: range) -> None:
     show("\nSeconds", "leads", "Leiden", "ratio")
     total = np.zeros(2)
@@ -81,17 +94,20 @@ def speed(networks: dict[str, Array], seeds: range) -> None:
 def main() -> None:
     on_data = {"planted": planted, "false": false_leads, "speed": speed}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, nargs="?", help="without it, only growth is measured")
-    parser.add_argument("--only", nargs="+", choices=[*on_data, "growth", "growth-with-flags"])
+    parser.add_argument("data", type=Path, nargs="?", help="without it, only generated graphs are used")
+    parser.add_argument("--only", nargs="+", choices=[*on_data, "schemas", "growth", "growth-with-flags"])
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--first-seed", type=int, default=100)
     parser.add_argument("--millions", type=int, nargs="+", default=[1, 10, 100])
     given = parser.parse_args()
     warm_up()
     networks = networks_in(given.data) if given.data else {}
+    seeds = range(given.first_seed, given.first_seed + given.seeds)
     for part, run in on_data.items():
         if networks and part in (given.only or on_data):
-            run(networks, range(given.first_seed, given.first_seed + given.seeds))
+            run(networks, seeds)
+    if "schemas" in (given.only or ["schemas"]):
+        schemas(seeds)
     for part, flagged in (("growth", {}), ("growth-with-flags", {"flagged": list(range(0, 50_000, 100))})):
         if part in (given.only or [part]):
             growth(given.millions, 80, objective="leads", **flagged)

@@ -66,6 +66,12 @@ def _camouflage(ends: Array, by_degree: Array, rng: np.random.Generator) -> Arra
     return np.column_stack([tails, rng.choice(by_degree, len(tails))])
 
 
+def details(count: int, pools: Sequence[float], rng: np.random.Generator) -> Array:
+    """Each of `count` clients draws one detail from each pool, whose size is that multiple of `count`."""
+    drawn = [10**7 * kind + rng.integers(int(count * pool), size=count) for kind, pool in enumerate(pools, 1)]
+    return np.column_stack([np.tile(np.arange(count), len(pools)), np.concatenate(drawn)])
+
+
 def shuffled(links: Array, two_sided: bool, rng: np.random.Generator, rounds: int = 20) -> Array:
     """The same degrees. Random pairs of links swap ends, unless that would make a loop or a repeat."""
 

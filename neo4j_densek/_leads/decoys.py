@@ -7,7 +7,7 @@ import numpy as np
 from .._graph.csr import Csr
 from .._graph.edges import build
 from .._kernels.jit import Array
-from .._kernels.leads.untangle import untangle
+from .._kernels.leads.deal import deal
 from .._kernels.surprise.figures import LEFT, ONE_SIDED
 from .._surprise.chance import Chance
 
@@ -20,26 +20,23 @@ def copies_for(m: int) -> int:
     return min(_MOST, max(_FEWEST, _EDGES // max(1, m)))
 
 
-def shuffled(chance: Chance, rng: np.random.Generator) -> Csr:
-    """The links dealt anew, with the same degrees and sides.
+def classes_of(chance: Chance) -> Array:
+    """A class for each node, from its side and ⌈log₄ degree⌉. It stands in for the node's label.
 
-    A small graph can be so dense that dropping loops and repeats would leave its copies clearly thinner, and
-    so make chance groups look real. There they are swapped away. In a large graph they are dropped.
+    Phones and addresses differ in how many clients share one, and a card differs from a user.
     """
-    nodes, degrees, sides = chance.csr.nodes, chance.degrees, _aligned_sides(chance)
-    ends, left, right = (
-        np.repeat(nodes[sides == side], degrees[sides == side]) for side in (ONE_SIDED, LEFT, LEFT ^ 1)
-    )
-    rng.shuffle(ends)
-    rng.shuffle(right)
-    half = len(ends) // 2
-    sources, targets = np.concatenate([ends[:half], left]), np.concatenate([ends[half:], right])
-    del ends, left, right
-    if chance.m <= _EDGES:
-        state = rng.integers(2**63, size=1).astype(np.uint64)
-        untangle(sources[:half], targets[:half], True, state)
-        untangle(sources[half:], targets[half:], False, state)
-    return build(chance.n, sources, targets, None, None)
+    magnitudes = np.searchsorted(4 ** np.arange(16), chance.degrees)
+    return (3 * magnitudes + _aligned_sides(chance) - ONE_SIDED).astype(np.int8)
+
+
+def shuffled(csr: Csr, classes: Array, rng: np.random.Generator, stop: Array) -> Csr:
+    """The links dealt anew, so that each node keeps its number of neighbours in each class.
+
+    The links between two classes can be so dense that dropping loops and repeats would leave a copy clearly
+    thinner, and so make chance groups look real. They are swapped away, unless the links are very many.
+    """
+    state = rng.integers(2**63, size=1).astype(np.uint64)
+    return build(csr.n, *deal(csr.arrays, classes, _EDGES, state, stop), None, None)
 
 
 def _aligned_sides(chance: Chance) -> Array:

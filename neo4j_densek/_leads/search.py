@@ -74,6 +74,7 @@ def _find(
         chance, _for_surprise(chance, question, sizes), sizes, smallest[:0], budget.share(_FOR_SURPRISE)
     )
     share = budget.share(_FOR_PROPOSING)
+    classes = decoys.classes_of(chance)
 
     def in_graph(copy: int) -> Scored | None:
         if copy == 0:
@@ -83,7 +84,9 @@ def _find(
             return None
         budget.progress(f"Searching shuffled copy {copy} of {copies}")
         # A copy holds no significant group, but for one time in a hundred, so none is looked for.
-        shuffled = decoys.shuffled(chance, np.random.default_rng([question.seed, copy]))
+        shuffled = decoys.shuffled(
+            chance.csr, classes, np.random.default_rng([question.seed, copy]), share.stop
+        )
         decoy = Proposer(Chance.of(shuffled), sizes)
         candidates = decoy.propose(share.stop)
         leads = decoy.choose(candidates, np.ones(len(candidates.sets)), share.stop)

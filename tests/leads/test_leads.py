@@ -9,10 +9,12 @@ import pytest
 from networks import f1, identities, many_groups, plant, with_hubs
 
 import neo4j_densek as dk
+from benchmarks.planting import details
 from neo4j_densek import _notices
 from neo4j_densek._jobs.compute import Watcher
 from neo4j_densek._leads import decoys
 from neo4j_densek._run import runner
+from neo4j_densek._structure.connectivity import NEVER
 from neo4j_densek._surprise.chance import Chance
 
 
@@ -75,12 +77,32 @@ def test_nor_do_small_dense_ones(n, chance):
     assert sum(bool(leads(nx.gnp_random_graph(n, chance, seed), seed=seed)) for seed in range(40)) <= 5
 
 
-def test_a_shuffled_copy_keeps_degrees_and_sides():
-    graph = dk.Graph.from_edges(identities(0)[0])
-    copy = decoys.shuffled(Chance.of(graph._csr), np.random.default_rng(0))
-    assert np.array_equal(copy.degrees, graph._csr.degrees)
-    assert not np.array_equal(copy.indices, graph._csr.indices)
-    assert nx.is_bipartite(nx.Graph(zip(copy.tails().tolist(), copy.indices.tolist(), strict=True)))
+def test_nor_do_clients_who_draw_their_details_at_random():
+    cases = itertools.product([(2, 0.05), (2, 2, 0.2), (5, 0.3, 0.005)], range(10))
+    graphs = [dk.Graph.from_edges(details(1000, pools, np.random.default_rng(seed))) for pools, seed in cases]
+    assert sum(bool(leads(graph)) for graph in graphs) <= 4  # at a rate of 5%, more would come one time in 60
+
+
+def test_nor_where_the_links_are_too_many_to_untangle():
+    assert leads(dk.Graph.from_edges(details(140_000, (2, 0.05), np.random.default_rng(0)))) == []
+
+
+def test_one_user_with_their_own_cards_is_no_lead():
+    rng = np.random.default_rng(0)
+    owners = np.repeat(np.arange(3000), rng.zipf(2, 3000).clip(max=60))
+    cards = np.column_stack([owners, 10**4 + np.arange(len(owners))])
+    payments = rng.integers(3000, size=(6000, 2))
+    assert leads(dk.Graph.from_edges(np.vstack([cards, payments]))) == []
+
+
+@pytest.mark.parametrize("rows", [identities(0)[0], list(with_hubs(0, 3000, 4000).edges)])
+def test_a_shuffled_copy_keeps_each_nodes_neighbours_in_each_class(rows):
+    csr = dk.Graph.from_edges(rows)._csr
+    classes = decoys.classes_of(Chance.of(csr))
+    copy = decoys.shuffled(csr, classes, np.random.default_rng(0), NEVER)
+    before, after = (sorted(zip(one.tails(), classes[one.indices], strict=True)) for one in (csr, copy))
+    assert before == after
+    assert (copy.indices != csr.indices).mean() > 0.5
 
 
 def test_q_values_follow_their_formula():

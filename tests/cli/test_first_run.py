@@ -118,6 +118,27 @@ def test_another_numba_compiles_once_and_says_so_where_the_install_is_read_only(
     assert run(site, script, home="home") == (21, "")
 
 
+def test_a_folder_that_only_claims_to_be_writable_is_tried_once(site):
+    """As on Windows, where `os.access` knows nothing of who may write to a folder."""
+    script = f"""
+import os, numba
+numba.__version__ += '.1'
+os.access = lambda *_: True
+opener, refused = os.open, []
+def guarded(path, *rest, **keys):
+    if '__pycache__' in str(path):
+        refused.append(path)
+        if len(refused) > 1:
+            os._exit(3)
+        raise PermissionError(13, 'Access is denied')
+    return opener(path, *rest, **keys)
+os.open = guarded
+{SCRIPT}
+"""
+    assert run(site, script, home="home")[0] == 21
+    assert len(list((site / "home").rglob("*.kernel"))) == 1
+
+
 def test_a_processor_that_lacks_a_feature_does_not_load_the_wheels_code(site):
     """Its own code is made for the baseline, so the wheel's is the only one that it could not run."""
     _, features = json.loads((site / SHIPPED / "processor.json").read_text())

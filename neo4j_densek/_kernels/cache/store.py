@@ -9,7 +9,6 @@ import json
 import os
 import pickle
 import re
-import tempfile
 import uuid
 import zlib
 from collections.abc import Callable
@@ -31,6 +30,21 @@ PROCESSOR_FILE = "processor.json"  # says what the shipped kernels need
 _EXTERNAL = re.compile(r'(?m)^declare [^@\n]*@"?(?!"?llvm\.)([^"(]+)|^@"?([^"\s]+)"? = external ')
 
 
+def _takes_files(folder: Path) -> bool:
+    """Whether a file can be created in this folder, found out by creating one, once.
+
+    On Windows, `os.access` calls every folder writable, and `tempfile` trusts it and retries a refusal.
+    """
+    probe = folder / f"{uuid.uuid4().hex}.partial"
+    try:
+        probe.touch(exist_ok=False)
+    except OSError:
+        return False
+    with suppress(OSError):
+        probe.unlink()
+    return True
+
+
 class Folders:
     """Where kernels are looked for and kept. Nothing is created until one has to be compiled."""
 
@@ -41,7 +55,7 @@ class Folders:
         here = Processor.current()
         if self.only:
             return [(self.only, here)]
-        found = [(folder, here) for folder in dict.fromkeys([*self._choices(), BESIDE_SOURCE])]
+        found = [(folder, here) for folder in self._choices()]
         with suppress(OSError, ValueError, TypeError):
             needed = Processor(*json.loads((SHIPPED / PROCESSOR_FILE).read_bytes()))
             if here.runs(needed):
@@ -53,20 +67,18 @@ class Folders:
         for folder in [self.only] if self.only else self._choices():
             with suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder
+                if _takes_files(folder):
+                    return folder
         return None
 
     @staticmethod
     def _choices() -> list[Path]:
-        """The folder that the user named, then the package's own or, if that is read-only, the user's."""
+        """The folder that the user named, the package's own, and for a read-only package, the user's."""
         setting = getattr(config, "CACHE_DIR", "")
         named = [Path(setting, "neo4j-densek")] if setting else []
-        beside = BESIDE_SOURCE if BESIDE_SOURCE.exists() else BESIDE_SOURCE.parent
-        if beside.is_dir() and os.access(beside, os.W_OK):
-            return [*named, BESIDE_SOURCE]
         home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-        return [*named, home / "neo4j-densek" / "kernels"] if home.is_absolute() else named
+        own = [home / "neo4j-densek" / "kernels"] if home.is_absolute() else []
+        return [*named, BESIDE_SOURCE, *own]
 
 
 folders = Folders()

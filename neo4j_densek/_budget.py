@@ -1,7 +1,7 @@
 """Time limits, cancellation and threads for one solve.
 
 Compiled kernels cannot see signals. So a solve runs on a thread of its own, while the caller's
-thread watches the clock and Ctrl-C and raises a flag that every long kernel polls.
+thread watches the clock and Ctrl-C and sets the stop signal, which every long kernel polls.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ def _now() -> float:
 
 
 class Budget:
-    """What a solve may spend. `stop` is the flag that kernels take."""
+    """What a solve may spend. `stop` is the stop signal that kernels take."""
 
     def __init__(
         self,
@@ -63,13 +63,19 @@ class Budget:
         return self._deadline - _now()
 
     @property
+    def abandoned(self) -> bool:
+        """Whether the solve was cancelled or interrupted, so that nobody waits for its answer or notices."""
+        return self._deadline == -math.inf
+
+    @property
     def expired(self) -> bool:
         return bool(self.stop[0])
 
     def share(self, fraction: float) -> Budget:
         """A budget for that part of the time left. It replaces the previous share."""
         part = Budget(self.left * fraction if self.timed else None, self.threads, self.progress)
-        self._share, part.shortfalls = part, self.shortfalls
+        part.shortfalls = self.shortfalls
+        self._share = part
         self._tick()
         return part
 
@@ -81,7 +87,7 @@ class Budget:
             return list(pool.map(function, items))
 
     def run(self, work: Callable[[], R]) -> R:
-        """Do the work, raising `stop` at the deadline, on cancellation or on Ctrl-C."""
+        """Do the work, setting `stop` at the deadline, on cancellation or on Ctrl-C."""
         future: Future[R] = Future()
 
         def attempt() -> None:

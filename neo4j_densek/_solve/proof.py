@@ -5,7 +5,7 @@ from .._kernels.jit import Array
 from . import ladder
 from .exact import UNLIMITED, reduce
 from .search import Search
-from .strong import window
+from .strong import size_range
 from .strong.pool import Pool, room
 from .strong.threads import Mapper, spreading
 from .strong.tree import Tree
@@ -75,7 +75,7 @@ def _thin_out_sizes(search: Search, gap: float, budget: Budget, spread: Mapper) 
     sizes = search.unsettled(gap)
     while len(sizes) > _FEW_SIZES and not budget.expired:
         top = int(sizes[-1])
-        if not window.bound_sizes(search, top, gap, budget.share(_RANGE_SHARE), spread):
+        if not size_range.bound_sizes(search, top, gap, budget.share(_RANGE_SHARE), spread):
             return
         sizes = search.unsettled(gap)
         sizes = sizes[sizes < top - top // _TOP_SIZES]

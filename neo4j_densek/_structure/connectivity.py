@@ -9,7 +9,7 @@ from .._kernels.jit import Array
 from .._kernels.structure import grow
 from .problem import Problem
 
-NEVER = np.zeros(1, np.uint8)  # the stop flag for steps without which there is no answer at all
+NEVER = np.zeros(1, np.uint8)  # the stop signal for steps without which there is no answer at all
 _STEINER_WORK = 2e8
 
 

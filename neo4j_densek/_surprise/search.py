@@ -73,7 +73,7 @@ def search(chance: Chance, question: Question, budget: Budget) -> tuple[Sets, Fi
     groups, cut_short = Sets.of([first] * (len(first) > 0)), False
     if sizes:
         groups, cut_short = find(chance, question, sizes, first, budget)
-    if cut_short and budget.left > -math.inf:
+    if cut_short and not budget.abandoned:
         log.warning(CUT_SHORT)
     allowed = max(1, sizes.stop - groups.sizes.min(initial=sizes.start))  # a suspect's may be too small
     groups = groups.sorted()

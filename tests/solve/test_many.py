@@ -26,7 +26,7 @@ def check_lists(seed, graphs, count=8, **options):
             best = oracle.verify(one, **limits, without=gone)
             outcomes.append((one.density >= best * (1 - 1e-9), one.optimal))
             gone, limits["include"] = [*gone, *one.nodes], []
-        assert len(found) == count or not oracle.best(**limits, without=gone) or not found
+        assert len(found) == count or not oracle.best(**limits, without=gone)
     return np.array(outcomes)
 
 

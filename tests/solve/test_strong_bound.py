@@ -11,7 +11,7 @@ from oracle import ROUNDS, WEIGHTS, Oracle, hard_graph, random_limits
 import neo4j_densek as dk
 from neo4j_densek._jobs import compute
 from neo4j_densek._solve import exact, ladder, proof, starts, swaps
-from neo4j_densek._solve.strong import cone, pool, schedule, tree, window
+from neo4j_densek._solve.strong import cone, pool, schedule, size_range, tree
 from neo4j_densek._solve.strong.certificate import Cuts, Model, certify
 from neo4j_densek._solve.strong.relaxation import Relaxation
 
@@ -86,7 +86,7 @@ def only_the_relaxation(monkeypatch):
         monkeypatch.setattr(module, name, lambda *args, **options: None)
     monkeypatch.setattr(exact, "finish_if_small", lambda search: None)
     monkeypatch.setattr(ladder, "applies", lambda search: False)
-    for module in (tree, window):
+    for module in (tree, size_range):
         monkeypatch.setattr(module, "search_from", lambda *args: None)
     monkeypatch.setattr(pool, "_FREE", 0)
     exhaust = exact.Reduced.exhaust
@@ -112,7 +112,7 @@ def stop_after(steps, monkeypatch, whole_solve):
         budget.stop[0] |= whole_solve
         yield seen[-1]
 
-    for module in (tree, window):
+    for module in (tree, size_range):
         monkeypatch.setattr(module, "certificates", once)
     monkeypatch.setattr(schedule.Trend, "has_stalled", lambda *args: True)
     return seen

@@ -24,13 +24,15 @@ def link_chances(graph):
 
 
 def recount(graph, nodes, allowed_sizes, chance):
-    links = sum(graph.has_edge(u, v) for u, v in itertools.combinations(nodes, 2))
-    expected = sum(chance(u, v) for u, v in itertools.combinations(nodes, 2))
+    pairs = list(itertools.combinations(nodes, 2))
+    links = sum(graph.has_edge(u, v) for u, v in pairs)
+    expected = sum(chance(u, v) for u, v in pairs)
+    possible = sum(chance(u, v) > 0 or not (graph[u] and graph[v]) for u, v in pairs)
     surprise = links * math.log(links / expected) - links + expected if links > expected else 0
     surprise -= math.log(math.comb(len(graph), len(nodes)))
     return {
         "edge_count": links,
-        "expected_edges": expected,
+        "expected_edges": min(expected, possible),
         "inside_share": 2 * links / max(1, sum(graph.degree[node] for node in nodes)),
         "surprise": surprise,
         "p_value": min(1, allowed_sizes * math.exp(min(0, -surprise))),

@@ -19,6 +19,7 @@ from . import auto, named
 from .many.rounds import Rounds
 from .result import Found
 from .search import proved_bound
+from .units import Lifted
 
 _GRACE = 0.05  # seconds past the time limit in which another round may still begin
 
@@ -65,21 +66,23 @@ def _said(answers: list[Found], plural: str, problem: Problem, budget: Budget) -
 
 
 def densest(csr: Csr, problem: Problem, method: str, budget: Budget) -> Found:
-    found = _solve(_peeled(csr, problem, budget), problem, method, budget)
-    return _said([found], "", problem, budget)[0]
+    lifted = Lifted(csr)
+    found = _solve(_peeled(lifted.csr, problem, budget), lifted.problem(problem), method, budget)
+    return _said([lifted.restored(found)], "", problem, budget)[0]
 
 
 def profile(csr: Csr, problem: Problem, sizes: Sequence[int], method: str, budget: Budget) -> list[Found]:
     """One answer for each size. They share one peeling and one decomposition."""
-    problems = {size: replace(problem, low=size, high=size) for size in sorted(set(sizes))}
+    lifted = Lifted(csr)
+    problems = {size: replace(lifted.problem(problem), low=size, high=size) for size in sorted(set(sizes))}
     for one in problems.values():
         _check_size(csr, one)
-    peeled = _peeled(csr, problem, budget)
+    peeled = _peeled(lifted.csr, problem, budget)
     found = {
         size: _solve(peeled, one, method, budget, 1 / (len(problems) - i))
         for i, (size, one) in enumerate(problems.items())
     }
-    return _said([found[size] for size in sizes], "sizes", problem, budget)
+    return _said([lifted.restored(found[size]) for size in sizes], "sizes", problem, budget)
 
 
 def spread_sizes(csr: Csr, problem: Problem, most: int = 1000) -> list[int]:
@@ -99,6 +102,12 @@ def communities(csr: Csr, problem: Problem, count: int, method: str, budget: Bud
     """Take the best set, remove it and repeat. Only the first set holds `include`, and it stays first."""
     if csr.n == 0 and problem.low == 1:
         return []
+    lifted = Lifted(csr)
+    taken = _take_in_turn(lifted.csr, lifted.problem(problem), count, method, budget)
+    return _said([lifted.restored(found) for found in taken], "communities", problem, budget)
+
+
+def _take_in_turn(csr: Csr, problem: Problem, count: int, method: str, budget: Budget) -> list[Found]:
     pinned = int(len(problem.include) > 0)
 
     def solve(peeled: PeeledGraph, one: Problem, share: float) -> Found:
@@ -126,9 +135,7 @@ def communities(csr: Csr, problem: Problem, count: int, method: str, budget: Bud
             break
         if rounds.long:
             budget.progress(f"Found {len(taken):,} of {count:,} communities")
-    return _said(
-        taken[:pinned] + _densest_first(taken[pinned:], csr.integral), "communities", problem, budget
-    )
+    return taken[:pinned] + _densest_first(taken[pinned:], csr.integral)
 
 
 def _is_wanted(found: Found, min_density: float, pinned: bool) -> bool:
@@ -156,4 +163,6 @@ def _densest_first(rounds: list[Found], exact: bool) -> list[Found]:
 
 def scores(csr: Csr, budget: Budget) -> Array:
     budget.progress("Scoring")
-    return decompose(csr, csr.nodes, np.zeros(csr.n), 0.0, budget.stop)[0].clip(0)
+    lifted = Lifted(csr)
+    levels, _ = decompose(lifted.csr, csr.nodes, np.zeros(csr.n), 0.0, budget.stop)
+    return levels.clip(0) / lifted.factor

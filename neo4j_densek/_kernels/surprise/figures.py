@@ -68,15 +68,20 @@ def tally(
     for v in members:
         most = max(most, component[v] + 1 if side[v] >= LEFT else 0)
     volumes = np.zeros((most, 2))  # of the members so far, on each side of each two-sided component
+    counts = np.zeros((most, 2))  # and how many those are
     for i in range(len(out)):
         nodes, row = members[starts[i] : starts[i + 1]], out[i]
-        products = choices = 0.0
+        products = possible = choices = 0.0
         for j, v in enumerate(nodes):
-            state[v], partners = 1, row[VOLUME]
+            state[v] = 1
+            partners = row[VOLUME]
+            possible += j
             if side[v] >= LEFT:  # the other side counts twice, and its own not at all
                 own = side[v] & 1
                 partners += volumes[component[v], 1 - own] - volumes[component[v], own]
+                possible -= counts[component[v], own]
                 volumes[component[v], own] += degrees[v]
+                counts[component[v], own] += 1
             products += degrees[v] * partners
             row[VOLUME] += degrees[v]
             choices += math.log((n - j) / (j + 1))
@@ -100,7 +105,10 @@ def tally(
             state[v] = 0
             if side[v] >= LEFT:
                 volumes[component[v], side[v] & 1] = 0
-        row[EXPECTED] = products / max(1, 2 * m)
+                counts[component[v], side[v] & 1] = 0
+        # Between hubs, the products promise more than one link to a pair. No set has more links than
+        # are possible, so the cap changes no evidence.
+        row[EXPECTED] = min(products / max(1, 2 * m), possible)
         evidence = excess(row[LINKS], row[EXPECTED])
         row[SURPRISE], row[STRENGTH] = evidence - choices, evidence / choices if choices > 1e-6 else 0.0
     return out, links, parts

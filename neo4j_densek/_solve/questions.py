@@ -9,6 +9,7 @@ from .._budget import Budget
 from .._errors import InfeasibleError
 from .._graph.csr import Csr
 from .._kernels.jit import Array
+from .._marks import key
 from .._methods.catalogue import BY_NAME, function_of
 from .._notices import log
 from .._structure import connectivity
@@ -41,7 +42,7 @@ def _check_size(csr: Csr, problem: Problem) -> None:
         raise InfeasibleError(f"Asked for {problem.low:,} nodes, but the graph has {csr.n:,}. Ask for fewer.")
     if len(problem.include) > problem.high:
         raise InfeasibleError(
-            f"include names {len(problem.include):,} nodes, but at most {problem.high:,} are allowed. "
+            f"{key.include} names {len(problem.include):,} nodes, but at most {problem.high:,} are allowed. "
             "Allow more nodes, or include fewer."
         )
 

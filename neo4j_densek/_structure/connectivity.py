@@ -7,9 +7,11 @@ from .._graph.csr import Csr, as_nodes, mask_of
 from .._kernels.graph import sparse
 from .._kernels.jit import Array
 from .._kernels.structure import grow
+from .._marks import key, set_to
 from .problem import Problem
 
 NEVER = np.zeros(1, np.uint8)  # the stop signal for steps without which there is no answer at all
+_UNCONNECTED = set_to("connected", False)
 _STEINER_WORK = 2e8
 
 
@@ -36,7 +38,7 @@ def feasible_region(csr: Csr, problem: Problem) -> Array:
             raise InfeasibleError(
                 f"No connected set has {low:,} nodes: the largest component has {sizes.max():,}. "
                 + (
-                    "Ask for fewer nodes, or turn connected off."
+                    f"Ask for fewer nodes, or {_UNCONNECTED}."
                     if problem.connected
                     else "This method finds only connected sets: ask for fewer nodes, or use 'auto'."
                 )
@@ -45,13 +47,13 @@ def feasible_region(csr: Csr, problem: Problem) -> Array:
     component = expand(csr, include[:1], csr.n)
     if not mask_of(component, csr.n)[include].all():
         raise InfeasibleError(
-            "The nodes in include lie in different components, so no connected set holds them all. "
-            "Include fewer, or turn connected off."
+            f"The nodes in {key.include} lie in different components, so no connected set holds them all. "
+            f"Include fewer, or {_UNCONNECTED}."
         )
     if len(component) < low:
         raise InfeasibleError(
-            f"No connected set of {low:,} nodes holds include: its component has {len(component):,}. "
-            "Ask for fewer nodes, or turn connected off."
+            f"No connected set of {low:,} nodes holds {key.include}: its component has {len(component):,}. "
+            f"Ask for fewer nodes, or {_UNCONNECTED}."
         )
     nodes, hops = sparse.breadth_first(csr.arrays, include, len(component))
     return np.sort(nodes[hops <= problem.high - len(include)])
@@ -77,14 +79,14 @@ def join(csr: Csr, include: Array, most: int) -> Array:
             return tree
     if 3.0 ** min(len(ends) - 1, 99) * csr.n + 2.0 ** min(len(ends), 99) * (csr.m + 1e3) > _STEINER_WORK:
         raise InputError(
-            f"Found no connected set of at most {most:,} nodes that holds include, and with {len(ends)} "
-            "separate parts to join, cannot rule one out. Allow more nodes, or include fewer."
+            f"Found no connected set of at most {most:,} nodes that holds {key.include}, and with "
+            f"{len(ends)} separate parts to join, cannot rule one out. Allow more nodes, or include fewer."
         )
     tree = as_nodes(np.union1d(include, _steiner_tree(csr, ends, (~wanted).astype(np.float64))))
     if len(tree) > most or not csr.is_connected(tree):
         raise InfeasibleError(
-            f"The nodes in include are too far apart for a connected set of {most:,} nodes. "
-            "Allow more nodes, or turn connected off."
+            f"The nodes in {key.include} are too far apart for a connected set of {most:,} nodes. "
+            f"Allow more nodes, or {_UNCONNECTED}."
         )
     return tree
 

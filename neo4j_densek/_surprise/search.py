@@ -11,6 +11,7 @@ from .._errors import InfeasibleError
 from .._graph.csr import NO_NODES
 from .._graph.sets import Sets
 from .._kernels.jit import Array
+from .._marks import key
 from .._notices import log
 from . import suspect
 from .chance import Chance, Figures
@@ -61,8 +62,8 @@ def check(chance: Chance, question: Question) -> tuple[range, Array]:
         first = suspect.smallest_group(chance.csr, include, sizes.start, sizes.stop - 1)
         if len(first) < (question.min_size or 0):
             raise InfeasibleError(
-                f"No connected set of {sizes.start:,} nodes holds include: its component has {len(first):,}. "
-                "Ask for fewer nodes."
+                f"No connected set of {sizes.start:,} nodes holds {key.include}: "
+                f"its component has {len(first):,}. Ask for fewer nodes."
             )
     return sizes, first
 

@@ -7,6 +7,7 @@ from .._graph.csr import Csr, as_nodes, largest, mask_of
 from .._graph.sets import Sets
 from .._kernels.jit import Array
 from .._kernels.surprise import rings
+from .._marks import key
 from .._structure import connectivity
 from .discover import seeds
 from .grower import Grower, Rated
@@ -19,14 +20,14 @@ def smallest_group(csr: Csr, include: Array, low: int, high: int) -> Array:
     """A connected set that begins with `include` and has at least `low` nodes, if its component has."""
     if len(include) > high:
         raise InfeasibleError(
-            f"include names {len(include):,} nodes, but at most {high:,} are allowed. "
+            f"{key.include} names {len(include):,} nodes, but at most {high:,} are allowed. "
             "Allow more nodes, or include fewer."
         )
     try:
         joined = connectivity.join(csr, include, high)
     except InfeasibleError:
         raise InfeasibleError(
-            f"No connected set of at most {high:,} nodes holds all of include. "
+            f"No connected set of at most {high:,} nodes holds all of {key.include}. "
             "Allow more nodes, or include fewer."
         ) from None
     joined = as_nodes(np.concatenate([include, np.setdiff1d(joined, include)]))

@@ -8,8 +8,11 @@ from typing import Any
 from .._errors import InputError, marked
 from .._graph.edges import check_aggregation
 from .._graph.graph import Graph
-from . import formats, text
+from . import formats
+from .id_list import read_ids
 from .options import Options
+
+__all__ = ["read", "read_ids"]
 
 
 def read(
@@ -22,7 +25,8 @@ def read(
     min_weight: float | None = None,
     absolute: bool = False,
     aggregation: str | None = None,
-    time: str | int | None = None,
+    time: str | int | Sequence[str | int] | None = None,
+    time_format: str | None = None,
     since: Any = None,
     until: Any = None,
     missing: str | Sequence[str] | None = None,
@@ -39,10 +43,15 @@ def read(
     The content decides the format. Columns go by name or by position from 1, and none is a weight
     unless `weight` names it. A list as `target` links the source to each column. `absolute` drops the
     weights' signs, and then rows lighter than `min_weight` go. So do rows whose column `time` is not
-    between `since` and `until`. `missing` lists words that mean no node, and `fold_case` puts ids in lower
-    case. `bipartite` keeps the columns' ids apart, and starts each with its side, as in "userId:1". It and
-    the options after it are worked out when left alone; docs/files.md has the rules. Each guess is logged
-    as a warning.
+    between `since` and `until`; `time_format` says how dates such as 03/04/2024 are meant. `missing` lists
+    words that mean no node, and `fold_case` puts ids in lower case. `bipartite` keeps the columns' ids
+    apart, and starts each with its side, as in "userId:1". It and the options after it are worked out when
+    left alone; docs/files.md has the rules. Each guess is logged as a warning.
+
+    >>> with open("payments.csv", "w") as file:
+    ...     print("payer,payee,amount", "ann,bob,20", "bob,cy,5", sep="\\n", file=file)
+    >>> dk.read("payments.csv", weight="amount")
+    Graph(node_count=3, edge_count=2, weighted=True)
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read() takes a path, not {type(path).__name__}. For rows, use Graph.from_edges().")
@@ -50,7 +59,7 @@ def read(
         source=source, target=target, weight=weight, default_weight=default_weight, min_weight=min_weight,
         absolute=absolute, aggregation=aggregation, time=time, since=since, until=until, missing=missing,
         fold_case=fold_case, bipartite=bipartite, header=header, delimiter=delimiter, decimal=decimal,
-        comment=comment,
+        comment=comment, time_format=time_format,
     )  # fmt: skip
     check_aggregation(aggregation, weight is not None)
     try:
@@ -59,24 +68,3 @@ def read(
         raise InputError(f"{os.fspath(path)}: {marked(error)}") from None
     except MemoryError:
         raise InputError(f"{os.fspath(path)}: It does not fit in memory. Read a part of it.") from None
-
-
-def read_ids(path: str | os.PathLike[str]) -> list[str]:
-    """A list of ids, one on each line. A header is an id that the graph lacks, and so does no harm."""
-    try:
-        lines = text.as_utf8(text.load(Path(os.path.expanduser(path))), None).decode().split("\n")
-        cells = [line.strip() for line in lines if line.strip()]
-        if (
-            len(cells) > 1
-            and any(all(mark in cell for cell in cells) for mark in "\t,;")
-            and not all(
-                cell.startswith('"') and cell.count('"') == 2 and cell.endswith('"') for cell in cells
-            )
-        ):
-            raise InputError("It has several columns. List only the flagged ids, one on each line.")
-    except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {marked(error)}") from None
-    return [
-        cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
-        for cell in cells
-    ]

@@ -1,6 +1,7 @@
 """Parquet and Arrow IPC: a file, or a folder of parts. Only the columns that are needed are read whole."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,10 @@ from .._graph.columns.sample import HEAD, SPREAD, as_cells, sampled_rows
 from .._graph.csr import NO_NODES
 from .._graph.edges import Describe
 from .._graph.graph import Graph
-from .._graph.lookalikes import refuse_large_floats
 from .._kernels.jit import Array
-from . import cells, limits, numbers
+from .._values import numbers
+from .._values.lookalikes import refuse_large_floats
+from . import cells, limits
 from .edge_columns import choose_columns
 from .options import Options
 
@@ -33,8 +35,23 @@ def is_arrow(head: bytes) -> bool:
 
 
 def read(origin: Path | bytes, options: Options) -> Graph:
-    try:
+    with _blaming_the_file():
         return _graph(_open(origin), options)
+
+
+def as_rows(data: bytes) -> list[list[str]]:
+    """A small table as a CSV file would hold it, with its header."""
+    with _blaming_the_file():
+        opened = _open(data)
+        table = _collect(opened.to_batches(), opened.schema)
+        columns = [as_cells(column.to_pylist()) for column in bytes_as_text(list(map(plain, table.columns)))]
+    return [table.column_names, *map(list, zip(*columns, strict=True))]
+
+
+@contextmanager
+def _blaming_the_file() -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except (pa.ArrowException, OSError, UnicodeError, OverflowError) as error:
@@ -101,7 +118,7 @@ def _graph(data: Any, options: Options) -> Graph:
     else:
         ids = cells.ids_of([end.cast(pa.string()) for end in ends], [], describe)
     values = None if chosen.weight is None else _as_weights(table[names[chosen.weight]], options, describe)
-    times = None if chosen.time is None else plain(table[names[chosen.time]])
+    times = [plain(table[names[i]]) for i in chosen.times]
     return Graph(*from_table(ids, chosen, values, times, describe, options))
 
 

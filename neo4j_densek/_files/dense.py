@@ -14,7 +14,8 @@ from .._graph.edges import checked_weights
 from .._graph.graph import Graph
 from .._graph.ids import as_column
 from .._marks import keyword
-from . import cells, numbers
+from .._values import numbers
+from . import cells
 from .assemble import from_matrix
 from .layout import MARGIN, NUMBER, SUMMARY, Layout, Line, log
 from .options import Options

@@ -13,7 +13,8 @@ from .._graph.csr import NO_NODES
 from .._graph.graph import Graph
 from .._kernels.jit import Array
 from .._marks import keyword
-from . import cells, delimiters, dense, dialects, limits, nulls, numbers, preamble, rows
+from .._values import numbers
+from . import cells, delimiters, dense, dialects, limits, nulls, preamble, rows
 from .edge_columns import choose_columns
 from .layout import Layout, first_lines
 from .options import Options
@@ -70,7 +71,8 @@ class _EdgeList:
                 raise InputError("An edge names a node that is no number. Correct it.")
             ids.lone.append(nodes)
         self._settle_first_row(ids)
-        values, times = (None if i is None else self._kept(columns[i]) for i in (chosen.weight, chosen.time))
+        values = None if chosen.weight is None else self._kept(columns[chosen.weight])
+        times = [self._kept(columns[i]) for i in chosen.times]
         del columns  # the text is the largest thing held, and is not needed to build
         if values is not None:
             values = numbers.parse(values, options.decimal, layout.delimiter, self.describe)

@@ -8,8 +8,9 @@ from .._errors import InputError
 from .._graph.columns import words as w
 from .._graph.columns.candidates import WIDEST
 from .._graph.columns.pairs import Rank, cypher_variable, named_pairs
-from .._graph.columns.sample import INDEX_NAME, MISSING, MOMENT
+from .._graph.columns.sample import INDEX_NAME, MOMENT
 from .._marks import key
+from .._values.missing import MISSING
 from .layout import NUMBER, is_summary
 from .options import Options
 

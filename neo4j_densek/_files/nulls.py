@@ -1,11 +1,11 @@
-"""Null ends that only the way a file is written can show. `_graph.missing` judges the ids that remain."""
+"""Null ends that only the way a file is written can show. `_values.missing` judges the ids that remain."""
 
 import re
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._graph.missing import warn_of_null_words
+from .._values.missing import warn_of_null_words
 from .layout import SAMPLE, Layout
 from .options import Options
 from .table import Table

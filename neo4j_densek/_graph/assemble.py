@@ -11,17 +11,27 @@ from .._errors import InputError
 from .._kernels.jit import Array
 from .._notices import log
 from .._text import plural
+from .._values.kept import Window
+from .._values.lookalikes import as_texts, matching, refuse_rounded, warn_of_lookalikes
+from .._values.missing import missing_ids
 from .columns.chosen import Chosen
 from .csr import Csr
 from .edges import Describe, build
 from .ids import PLAIN_INTEGER, as_column, number
-from .lookalikes import as_texts, matching, refuse_rounded, warn_of_lookalikes
-from .missing import missing_ids
 from .sides import Kinds, Sides, number_apart, warn_of_two_kinds
 from .table_options import TableOptions
 
 _ENOUGH_EDGES = 3  # that do not meet, to doubt the columns
-Built = tuple[Csr, Array, Kinds | None]  # what a Graph is made of
+
+
+class Built(NamedTuple):
+    """What a Graph is made of."""
+
+    csr: Csr
+    keys: Array
+    kinds: Kinds | None
+    folded: bool  # whether the ids were put in lower case
+    window: Window | None = None
 
 
 @dataclass
@@ -58,18 +68,14 @@ def from_table(
     ids: Ids,
     chosen: Chosen,
     values: Array | None,
-    times: Any,
+    times: Sequence[Any],
     describe: Describe,
     options: TableOptions,
     typed: bool = False,
 ) -> Built:
     """The graph and its ids. `values` and `times` are unchecked. Unless `typed`, ids were read from text."""
     ids = _checked(ids, options, typed)
-    within = None
-    if times is not None:
-        from .times import inside
-
-        within = inside(times, options.since, options.until, describe)
+    within, window = _sifted(times, options, describe) if times else (None, None)
     rows, lone = _linking_rows(ids, within, describe)
     links = [
         Links(ids.ends[0][some], end[some], None if values is None else values[some], some)
@@ -83,10 +89,27 @@ def from_table(
         return "the edge from {!r} to {!r}".format(*(pair if ids.texts is None else ids.texts[pair]).tolist())
 
     links = [one.weighed(options, partial(describe_edge, one)) for one in links]
-    csr, keys, kinds = link(links, lone, ids.texts, options, chosen.sides, chosen.names)
-    if chosen.others and within is None and csr.m >= _ENOUGH_EDGES and np.diff(csr.indptr).max() == 1:
+    built = link(links, lone, ids.texts, options, chosen.sides, chosen.names)
+    if (
+        chosen.others
+        and within is None
+        and built.csr.m >= _ENOUGH_EDGES
+        and np.diff(built.csr.indptr).max() == 1
+    ):
         raise InputError(chosen.others)
-    return csr, keys, kinds
+    return built._replace(window=window)
+
+
+def _sifted(columns: Sequence[Any], options: TableOptions, describe: Describe) -> tuple[Array, Window]:
+    """A mask of the rows in the window of time, and what it kept."""
+    from .._values.stored_times import first_present, parts_of
+    from .._values.window import sift
+
+    parts, missing = first_present(list(map(parts_of, columns)), len(columns[0]))
+    if missing.any():
+        row = describe(int(np.argmax(missing)))
+        raise InputError(f"The time of {row} is missing. Fill it in, or remove that row.")
+    return sift(parts, len(missing), options.since, options.until, options.time_format, describe)
 
 
 def link(
@@ -109,11 +132,8 @@ def link(
         keys, (sources, *targets) = number([*ends, *lone])
         keys = keys if texts is None else texts[keys]
         warn_of_lookalikes(keys, options.fold_case)
-    return (
-        build(len(keys), sources, _joined(targets[: len(links)]), weights, options.aggregation),
-        keys,
-        kinds,
-    )
+    csr = build(len(keys), sources, _joined(targets[: len(links)]), weights, options.aggregation)
+    return Built(csr, keys, kinds, bool(options.fold_case))
 
 
 def _joined(arrays: list[Any]) -> Array:
@@ -132,7 +152,7 @@ def _checked(ids: Ids, options: TableOptions, typed: bool) -> Ids:
         numbers = [int(word) for word in options.missing_words if PLAIN_INTEGER.fullmatch(word)]
         return _with_nulls(ids, [np.isin(end, numbers) for end in ids.ends]) if numbers else ids
     values, texts = ids.texts, as_texts(ids.texts)
-    missing = missing_ids(texts, options)
+    missing = missing_ids(texts, options.missing_words, guess=not options.keeps_every_word)
     refuse_rounded(texts)
     if missing.any():
         ids = _with_nulls(ids, [missing[end] for end in ids.ends])

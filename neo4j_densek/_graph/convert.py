@@ -9,10 +9,10 @@ from .._errors import InputError
 from .._kernels.graph import sparse
 from .._kernels.jit import Array
 from .._text import suggest
+from .._values.lookalikes import refuse_large_floats
 from .csr import NO_WEIGHTS, Csr
-from .edges import build, checked_weights
+from .edges import build, checked_weights, read_weights
 from .ids import as_column, number
-from .lookalikes import refuse_large_floats
 
 
 def type_name(value: object) -> str:
@@ -48,7 +48,9 @@ def from_networkx(
     values = (
         None
         if weights is None
-        else checked_weights(weights, default_weight, describe, "drop such edges first")
+        else checked_weights(
+            read_weights(weights, describe), default_weight, describe, "drop such edges first"
+        )
     )
     return build(len(keys), tails, heads, values, aggregation), keys, listed
 
@@ -72,6 +74,9 @@ def from_matrix(matrix: Any, aggregation: str | None) -> Csr:
         def describe(entry: int) -> str:
             return f"the entry ({csr.tails()[entry]}, {csr.indices[entry]})"
 
+        if data.dtype.kind == "f" and np.isnan(data).any():
+            entry = describe(int(np.argmax(np.isnan(data))))
+            raise InputError(f"The weight of {entry} is nan, which is not finite. Remove such entries.")
         values = data.astype(np.float64) if boolean else data.copy()
         csr = Csr(csr.indptr, csr.indices, checked_weights(values, None, describe, "remove such entries"))
     if aggregation is None and not (boolean and csr.weighted) and sparse.is_simple(csr.arrays):

@@ -1,7 +1,6 @@
 """From rows of (source, target, weight) to a simple graph. Every route ends here."""
 
 import numbers
-from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -12,32 +11,57 @@ from .._kernels.graph import pairs
 from .._kernels.jit import Array
 from .._marks import key
 from .._text import suggest
+from .._values import Describe
+from .._values.lookalikes import as_texts
 from .csr import NO_WEIGHTS, Csr, as_nodes, owned
 
 AGGREGATIONS = ("sum", "min", "max", "count", "single")
 LARGEST_WEIGHT = 1e100  # leaves room to square and add weights
-Describe = Callable[[int], str]
+
+
+def read_weights(values: Any, describe: Describe) -> Array:
+    """Weights as a DataFrame or a database holds them, with the numbers in text read as a file's are."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
+        return values
+    items = np.fromiter(values, object, len(values))
+    rows = np.flatnonzero(np.fromiter(map(str.__instancecheck__, items), np.bool_, len(items)))
+    if len(rows):
+        import pyarrow as pa
+
+        from .._values.numbers import parse
+
+        texts = pa.chunked_array([as_texts(items[rows])])
+        items[rows] = parse(texts, None, None, lambda at: describe(int(rows[at])))
+    return items
 
 
 def checked_weights(
     values: Any, default: float | None, describe: Describe, cure: str, signed: bool = False
 ) -> Array:
-    """The values as float64. None is missing; `describe` names a row and `cure` says how to drop it."""
+    """The values as float64. None and NaN are missing. `cure` says how to drop a row."""
     if default is not None and not (_is_number(default) and 0 <= default <= LARGEST_WEIGHT):
         raise InputError(f"{key.default_weight} must be a number of at least 0, not {default!r}.")
     if not (isinstance(values, np.ndarray) and values.dtype.kind in "iuf"):
         values = _numbers(values, default, describe, cure)
     weights = np.ascontiguousarray(values, np.float64)
+    if default is not None:
+        weights = np.where(np.isnan(weights), float(default), weights)
     least = -np.inf if signed else 0
     if len(weights) and not (weights.min() >= least and weights.max() <= LARGEST_WEIGHT):
         row = int(np.argmin((weights >= least) & (weights <= LARGEST_WEIGHT)))
         value = weights[row]
+        if np.isnan(value):
+            raise _missing(describe(row), cure)
         fault = "negative" if value < 0 else "too large" if np.isfinite(value) else "not finite"
         raise InputError(
             f"The weight of {describe(row)} is {value:g}, which is {fault}. "
             f"Weights lie between 0 and {LARGEST_WEIGHT:g}: {cure}."
         )
     return weights
+
+
+def _missing(row: str, cure: str) -> InputError:
+    return InputError(f"The weight of {row} is missing. Set {key.default_weight}, or {cure}.")
 
 
 def _is_number(value: object) -> bool:
@@ -51,9 +75,7 @@ def _numbers(values: Any, default: float | None, describe: Describe, cure: str) 
         row = kinds.index(kind)
         if items[row] is None:
             if default is None:
-                raise InputError(
-                    f"The weight of {describe(row)} is missing. Set {key.default_weight}, or {cure}."
-                )
+                raise _missing(describe(row), cure)
         elif not _is_number(items[row]):
             raise InputError(
                 f"The weight of {describe(row)} is {items[row]!r}, which is not a number. "

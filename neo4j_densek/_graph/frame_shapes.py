@@ -1,6 +1,7 @@
 """Whatever holds edges in Python, as columns: rows, an array, a pandas object or an Arrow stream."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from operator import itemgetter
@@ -16,6 +17,7 @@ from .columns.candidates import Candidates
 from .columns.pairs import Rank, named_pairs
 from .columns.sample import Column, as_cells, sampled_rows
 from .convert import type_name
+from .ids import as_column
 from .table_options import TableOptions
 
 
@@ -51,6 +53,8 @@ def _from_arrow(edges: Any) -> Frame:
 
     from .arrow_columns import plain
 
+    if hasattr(edges, "get_column"):
+        return _from_polars(edges)
     try:
         table = edges if isinstance(edges, pa.Table) else pa.table(edges)
     except (pa.ArrowException, TypeError, ValueError) as error:
@@ -58,6 +62,23 @@ def _from_arrow(edges: Any) -> Frame:
             f"This {type_name(edges)} gives no table of edges ({error}). Pass columns."
         ) from None
     return Frame(list(map(_name, table.column_names)), table.num_columns, cache(lambda i: plain(table[i])))
+
+
+def _from_polars(frame: Any) -> Frame:
+    """Column by column, since Arrow lacks some of its types, such as Int128. Those become objects."""
+    import pyarrow as pa
+
+    from .arrow_columns import plain
+
+    @cache
+    def column(i: int) -> Any:
+        series = frame.get_column(frame.columns[i])
+        with suppress(pa.ArrowException):
+            if not series.dtype.is_object():
+                return plain(pa.chunked_array(series))
+        return as_column(series.to_list())
+
+    return Frame(list(map(_name, frame.columns)), frame.width, column)
 
 
 def _from_pandas(frame: Any, options: TableOptions) -> Frame:
@@ -79,7 +100,7 @@ def _from_pandas(frame: Any, options: TableOptions) -> Frame:
     def column(i: int) -> Any:
         return frame.iloc[:, i] if i < own else index.get_level_values(i - own).to_series()
 
-    asked = [options.source, *options.targets, options.weight, options.time]
+    asked = [options.source, *options.targets, options.weight, *options.times]
     if not options.names_an_end and levels:
         rows = sampled_rows(len(frame))
         sample = [

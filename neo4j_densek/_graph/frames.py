@@ -13,6 +13,7 @@ from . import convert
 from .assemble import Built, Ids, from_table
 from .columns.chosen import Chosen, choose_columns
 from .columns.sample import as_cells, sampled_rows
+from .edges import read_weights
 from .frame_shapes import Frame, as_frame
 from .ids import PLAIN_INTEGER, as_column, number
 from .table_options import TableOptions
@@ -36,11 +37,15 @@ def from_edges(edges: Any, nodes: Iterable[Any], options: TableOptions) -> Built
             raise InputError(
                 f"{key.weight} must name a column, or hold one weight for each of {len(absent[0])} rows."
             )
-        weights = weights if isinstance(weights, np.ndarray) else np.fromiter(weights, object, len(weights))
+        weights = read_weights(weights, _describe)
     elif options.absolute:
         raise InputError(f"{keyword('absolute', True)} needs a weight. Name its column.")
-    times = None if chosen.time is None else _times(frame, chosen.time)
-    return from_table(ids, chosen, weights, times, lambda row: f"row {row + 1}", options, typed=True)
+    times = [_times(frame, i) for i in chosen.times]
+    return from_table(ids, chosen, weights, times, _describe, options, typed=True)
+
+
+def _describe(row: int) -> str:
+    return f"row {row + 1}"
 
 
 def _choose(frame: Frame, options: TableOptions) -> Chosen:
@@ -73,6 +78,9 @@ def _present(frame: Frame, i: int) -> tuple[Any, Array]:
     elif hasattr(column, "to_pylist"):
         absent = np.asarray(column.is_null(nan_is_null=True))
         column = column.filter(~absent) if absent.any() else column
+    elif isinstance(column, np.ndarray) and column.dtype == object and frame.names:
+        absent = np.equal(column, np.array(None))
+        column = column[~absent]
     else:
         return column if isinstance(column, list) else np.asarray(column), np.zeros(len(column), np.bool_)
     return np.asarray(column), absent

@@ -14,6 +14,7 @@ from .._errors import InputError
 from .._kernels.jit import Array
 from .._marks import key
 from .._text import suggest
+from .._values.kept import Window
 from . import convert, frames
 from .csr import Csr, as_nodes
 from .ids import as_column
@@ -25,6 +26,10 @@ class Graph:
     """An immutable, undirected, simple graph.
 
     Make one with `from_edges`, `from_scipy`, `from_networkx`, `read` or `Database.project`.
+
+    >>> graph = dk.Graph.from_edges([("ann", "bob"), ("bob", "cy")])
+    >>> graph.ids.tolist(), graph.edge_count
+    (['ann', 'bob', 'cy'], 2)
     """
 
     def __init__(
@@ -32,12 +37,16 @@ class Graph:
         csr: Csr,
         keys: Array,
         kinds: Kinds | None = None,
+        folded: bool = False,
+        window: Window | None = None,
         *,
         prefix: str = "",
         listed: Array | None = None,
     ) -> None:
         self._csr = csr
         self._kinds = kinds
+        self._folded = folded  # whether the ids were put in lower case
+        self._window = window
         self._keys = keys  # keys[v] names node v; sorted, or with two sides, sorted within each
         self._prefix = prefix  # when set, an id is this text followed by the key
         self._listed = listed  # the order of `ids`, when it is not the sorted one
@@ -57,7 +66,8 @@ class Graph:
         absolute: bool = False,
         missing: str | Sequence[str] | None = None,
         fold_case: bool | None = None,
-        time: str | int | None = None,
+        time: str | int | Sequence[str | int] | None = None,
+        time_format: str | None = None,
         since: Any = None,
         until: Any = None,
     ) -> Graph:
@@ -70,11 +80,14 @@ class Graph:
         `target`, which links the source to each. The options after `bipartite` are those of `read`.
 
         A DataFrame is one of pandas, with its index, or anything that offers an Arrow stream. O(m log m).
+
+        >>> dk.Graph.from_edges([("ann", "bob", 20), ("bob", "ann", 5), ("bob", "cy", 1)])
+        Graph(node_count=3, edge_count=2, weighted=True)
         """
         options = TableOptions(
             source=source, target=target, weight=weight, default_weight=default_weight, absolute=absolute,
             aggregation=aggregation, bipartite=bipartite, missing=missing, fold_case=fold_case,
-            time=time, since=since, until=until,
+            time=time, time_format=time_format, since=since, until=until,
         )  # fmt: skip
         if hasattr(edges, "is_multigraph"):
             if options != TableOptions(
@@ -91,6 +104,10 @@ class Graph:
         """Build from a square sparse array. Its stored values are weights; ids are row numbers.
 
         A symmetric array holds each edge twice. In any other, each entry is one relationship.
+
+        >>> from scipy.sparse import csr_array
+        >>> dk.Graph.from_scipy(csr_array([[0, 1, 1], [1, 0, 0], [1, 0, 0]]))
+        Graph(node_count=3, edge_count=2, weighted=False)
         """
         csr = convert.from_matrix(matrix, aggregation)
         return cls(csr, np.arange(csr.n))
@@ -104,7 +121,12 @@ class Graph:
         default_weight: float | None = None,
         aggregation: str | None = None,
     ) -> Graph:
-        """Build from any networkx graph, keeping its node order. `weight` names an edge attribute."""
+        """Build from any networkx graph, keeping its node order. `weight` names an edge attribute.
+
+        >>> import networkx as nx
+        >>> dk.Graph.from_networkx(nx.karate_club_graph(), weight="weight")
+        Graph(node_count=34, edge_count=78, weighted=True)
+        """
         csr, keys, listed = convert.from_networkx(graph, weight, default_weight, aggregation)
         return cls(csr, keys, listed=listed)
 
@@ -130,7 +152,11 @@ class Graph:
         return self._csr.weighted
 
     def to_scipy(self) -> Any:
-        """A new symmetric `scipy.sparse.csr_array` of the weights, aligned with `ids`."""
+        """A new symmetric `scipy.sparse.csr_array` of the weights, aligned with `ids`.
+
+        >>> dk.Graph.from_edges([("ann", "bob", 2.5)]).to_scipy().toarray().tolist()
+        [[0.0, 2.5], [2.5, 0.0]]
+        """
         from scipy.sparse import csr_array
 
         csr = self._csr if self._listed is None else self._csr.induced(self._listed)
@@ -148,7 +174,7 @@ class Graph:
         text = str(value).removeprefix(self._prefix)
         whole = int(text) if text.isascii() and text.removeprefix("-").isdigit() else None
         if self._keys.dtype == object:
-            for form in (value, whole, text):
+            for form in (value, whole, text, self._in_lower_case(text)):
                 if isinstance(form, Hashable) and form in self._positions:
                     return self._positions[form]
         elif whole is not None and abs(whole) < 2**63 and str(value).startswith(self._prefix):
@@ -156,6 +182,14 @@ class Graph:
             if at < self.node_count and self._keys[at] == whole:
                 return at
         return -1
+
+    def _in_lower_case(self, text: str) -> str:
+        """As the reader would have folded it. The name of its side keeps its case."""
+        if not self._folded:
+            return text
+        sides = (f"{name}:" for name in (self._kinds[0] if self._kinds else ()))
+        side = next(filter(text.startswith, sides), "")
+        return side + text.removeprefix(side).lower()
 
     def _find_one(self, value: Any) -> int:
         if (node := self._find(value)) >= 0:
@@ -190,6 +224,11 @@ def kinds_of(graph: Graph) -> Kinds | None:
     return graph._kinds
 
 
+def window_of(graph: Graph) -> Window | None:
+    """What its window of time kept, if it was read or projected with one."""
+    return graph._window
+
+
 def ids_of(graph: Graph, nodes: Array) -> list[Any]:
     return graph._format(graph._keys[nodes])
 
@@ -199,20 +238,15 @@ def nodes_of(graph: Graph, ids: Iterable[Any]) -> Array:
     return as_nodes(sorted({graph._find_one(value) for value in ids}))
 
 
+def find_ids(graph: Graph, ids: Iterable[Any]) -> Array:
+    """The node of each id, or −1."""
+    return as_nodes(list(map(graph._find, ids)))
+
+
 def look_up_ids(graph: Graph, ids: Iterable[Any]) -> Array:
-    """The node of each id, or −1. Where columns were kept apart, ids may lack their column's name."""
-    ids = list(ids)
-    nodes = as_nodes(list(map(graph._find, ids)))
-    if graph._kinds is None or (nodes >= 0).any():
-        return nodes
-    tries = {name: as_nodes([graph._find(f"{name}:{one}") for one in ids]) for name in graph._kinds[0]}
-    holding = [name for name, found in tries.items() if (found >= 0).any()]
-    if len(holding) > 1:
-        examples = " or ".join(f"'{name}:{ids[int(np.argmax(tries[name] >= 0))]}'" for name in holding)
-        raise InputError(
-            f"The flagged ids occur in several columns. Start each with its own, as in {examples}."
-        )
-    return tries[holding[0]] if holding else nodes
+    from .flagged import look_up
+
+    return look_up(graph, list(ids))
 
 
 def as_listed(graph: Graph, values: Array) -> Array:

@@ -12,9 +12,9 @@ from .._errors import InputError
 from .._kernels.jit import Array
 from .._marks import keyword
 from .._notices import log
+from .._values.lookalikes import warn_of_lookalikes
 from .columns.words import suggest_two_kinds
 from .ids import PLAIN_INTEGER, as_column, number
-from .lookalikes import warn_of_lookalikes
 
 Kinds = tuple[list[str], Array]  # the sides' names, and for each node, a position among them
 

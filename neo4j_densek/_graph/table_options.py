@@ -9,8 +9,9 @@ import numpy as np
 from .._errors import InputError
 from .._kernels.jit import Array
 from .._marks import key, keyword
+from .._values.bounds import check_window
+from .._values.time_formats import check_format
 from .edges import Describe, checked_weights
-from .window import TimeWindow, plain_bounds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +26,8 @@ class TableOptions:
     bipartite: bool | None = None
     missing: str | Sequence[str] | None = None
     fold_case: bool | None = None
-    time: str | int | None = None
+    time: Any = None  # a column, or several of which a row uses the first that it has
+    time_format: str | None = None
     since: Any = None
     until: Any = None
 
@@ -42,12 +44,18 @@ class TableOptions:
             raise InputError(f"{key.target} is an empty list. Name a column, or leave it out.")
         if not all(isinstance(word, str) for word in _listed("" if self.missing is None else self.missing)):
             raise InputError(f"{key.missing} must be a word or a list of words, not {self.missing!r}.")
-        if (self.time is None) != (self.since is None and self.until is None):
+        bounded = self.since is not None or self.until is not None
+        if bool(self.times) != bounded or (self.time_format is not None and not bounded):
             raise InputError(
                 f"A window needs {key.time}, which names a column, and {key.since} or {key.until}. Give both."
             )
-        if self.time is not None and plain_bounds(self.since, self.until) is None:
-            TimeWindow.of(self.since, self.until)
+        check_window(self.since, self.until)
+        if self.time_format is not None:
+            check_format(self.time_format)
+
+    @property
+    def times(self) -> list[Any]:
+        return [] if self.time is None else _listed(self.time)
 
     @property
     def targets(self) -> list[Any]:
@@ -71,10 +79,7 @@ class TableOptions:
 
     def weigh(self, values: Any, describe: Describe) -> tuple[Array, Array | slice]:
         """The checked weights of the rows that `min_weight` keeps, and which rows those are."""
-        default = self.default_weight
-        if default is not None and isinstance(values, np.ndarray) and values.dtype.kind == "f":
-            values = np.where(np.isnan(values), default, values)
-        weights = checked_weights(values, default, describe, self.IF_UNUSABLE, signed=True)
+        weights = checked_weights(values, self.default_weight, describe, self.IF_UNUSABLE, signed=True)
         weights = np.abs(weights) if self.absolute else weights
         if self.min_weight is None:
             return checked_weights(weights, None, describe, self.IF_NEGATIVE), slice(None)

@@ -16,9 +16,9 @@ from .._files.options import Options
 from .._graph.columns.chosen import Chosen
 from .._graph.frames import as_cells
 from .._graph.ids import PLAIN_INTEGER
-from .._graph.lookalikes import refuse_rounded
-from .._graph.missing import NEVER_NAMES, SELDOM_NAMES, missing_ids
 from .._marks import key
+from .._values.lookalikes import refuse_rounded
+from .._values.missing import NEVER_NAMES, SELDOM_NAMES, missing_ids
 from . import frames, listing
 from .listing import Listing
 from .remote import EdgeTable
@@ -138,7 +138,7 @@ def _check_ids(tables: SparkTables, table: str, options: Options) -> None:
     examples = rows(tables, f"SELECT min(id), max(id) FROM ({ids}) WHERE id IS NOT NULL GROUP BY {kind}")
     texts = pa.array(sorted({one for pair in examples for one in pair}), pa.string())
     refuse_rounded(texts)
-    if missing := texts.filter(missing_ids(texts, options)).to_pylist():
+    if missing := texts.filter(missing_ids(texts, (), guess=not options.keeps_every_word)).to_pylist():
         raise InputError(
             f"{missing[0]!r} stands for a missing id, and the engine 'spark' skips no rows. Remove them, or "
             "use the engine 'local'."

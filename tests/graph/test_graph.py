@@ -81,7 +81,7 @@ def test_networkx_keeps_its_order_and_any_hashable_id():
     ("rows", "message"),
     [
         ([(1, 2, -1)], "from 1 to 2 is -1, which is negative"),
-        ([(1, 2, float("nan"))], "not finite"),
+        ([(1, 2, float("nan"))], "is missing"),
         ([(1, 2, float("inf"))], "not finite"),
         ([(1, 2, "heavy")], "'heavy', which is not a number"),
         ([(1, 2), (1, 2, 3)], "must all be"),

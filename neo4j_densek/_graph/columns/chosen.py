@@ -16,13 +16,13 @@ class Chosen:
     ends: list[int]  # the source, and each target
     names: list[str]  # of those
     weight: int | None = None
-    time: int | None = None
+    times: tuple[int, ...] = ()
     sides: Sides | None = None
     others: str = ""  # if the ends are a guess among others: the refusal, should no two edges meet
 
     @property
     def columns(self) -> list[int]:
-        return [i for i in (*self.ends, self.weight, self.time) if i is not None]
+        return [i for i in (*self.ends, self.weight, *self.times) if i is not None]
 
 
 def choose_columns(names: list[str], sample: list[list[str]], options: TableOptions) -> Chosen:
@@ -51,14 +51,14 @@ def choose_columns(names: list[str], sample: list[list[str]], options: TableOpti
     weight = find(options.weight, "weight") if isinstance(options.weight, str | int) else None
     if weight is not None:
         _warn_of_currencies(names, sample)
-    time = None if options.time is None else find(options.time, "time")
+    times = tuple(find(time, "time") for time in options.times)
     titles = [names[i] if i < len(names) else "" for i in ends]
     if more:
         sides = None if options.bipartite is False else Sides.named(*titles)
     else:
         sides = export.sides(names, (ends[0], ends[1]), options.bipartite)
     guessed = not (options.names_an_end or export.ends)
-    return Chosen(ends, titles, weight, time, sides, if_unconnected(names, sample, ends) if guessed else "")
+    return Chosen(ends, titles, weight, times, sides, if_unconnected(names, sample, ends) if guessed else "")
 
 
 def _warn_of_currencies(names: list[str], sample: list[list[str]]) -> None:

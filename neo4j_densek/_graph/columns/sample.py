@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..._kernels.jit import Array
+from ..._values.missing import MISSING
 from . import words as w
 
 HEAD = 300  # a sample starts with this many rows in order
 SPREAD = 700  # and goes on with rows from all over the table, since the head of a sorted one misleads
 MANY_ROWS = 30  # with as many, a pattern in the values is hardly chance
-MISSING = ("", "na", "n/a", "#n/a", "null", "none", "\\n", "nan", "<na>", "<nil>", "-", "--", "?")
 INDEX_NAME = re.compile(
     r"(?i)|Unnamed: ?\d+(\.\d+)?|index|level_\d|__index_level_\d+__|\.\.\.1|#|row[ _.]?(names?|no|num(ber)?)?"
 )

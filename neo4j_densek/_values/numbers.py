@@ -5,10 +5,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._errors import InputError
-from .._graph.columns.sample import MISSING
-from .._graph.edges import Describe
 from .._kernels.jit import Array
 from .._marks import key
+from . import Describe
+from .missing import MISSING
 
 _GAPS = "[ '\u00a0\u202f\u2019]"  # thousands separators that are never decimal marks
 _EITHER = r"^[-+]?[1-9]\d{{0,2}}[{}]\d{{3}}$"  # 1,234 is a thousand or so, or one and a bit
@@ -22,8 +22,8 @@ _SAME_CURRENCY = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "INR": "₹
 _WRITTEN_WITH_A_POINT = ("$", "£", "₹")  # so $1,200 is never one dollar twenty
 
 
-def parse(column: pa.ChunkedArray, decimal: str | None, delimiter: str, describe: Describe) -> Array:
-    """Floats, or objects when some are None (missing) or text (not a number)."""
+def parse(column: pa.ChunkedArray, decimal: str | None, delimiter: str | None, describe: Describe) -> Array:
+    """Floats, or objects when some are None (missing) or text (not a number). Only a file has a delimiter."""
     if len(column) == 0:
         return np.empty(0)
     if decimal != "," and delimiter != ";":
@@ -73,7 +73,7 @@ def _without_currency(column: pa.ChunkedArray, describe: Describe) -> tuple[pa.C
     return pc.if_else(pc.equal(units, ""), column, signed), currency
 
 
-def _decimal_mark(column: pa.ChunkedArray, delimiter: str, currency: str, describe: Describe) -> str:
+def _decimal_mark(column: pa.ChunkedArray, delimiter: str | None, currency: str, describe: Describe) -> str:
     def matches(pattern: str) -> Array:
         return pc.match_substring_regex(column, pattern).to_numpy()
 
@@ -88,8 +88,9 @@ def _decimal_mark(column: pa.ChunkedArray, delimiter: str, currency: str, descri
     usual, unusual = ",." if delimiter == ";" else ".,"
     if doubtful[unusual].any():
         row = int(np.argmax(doubtful[unusual]))
+        cure = f"Set {key.decimal} to '.' or ','" if delimiter else "Convert the weights to numbers"
         raise InputError(
             f"The weight of {describe(row)} is {column[row].as_py()!r}, where {unusual!r} may mark decimals "
-            f"or thousands. Set {key.decimal} to '.' or ','."
+            f"or thousands. {cure}."
         )
     return usual

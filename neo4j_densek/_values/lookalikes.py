@@ -66,8 +66,8 @@ def _rounded(example: object) -> InputError:
     )
 
 
-def warn_of_lookalikes(ids: Array, fold_case: bool | None = None) -> None:
-    """Name two distinct ids that look alike, for each kind of likeness."""
+def warn_of_lookalikes(ids: Array, fold_case: bool | None = None, can_fold: bool = True) -> None:
+    """Name two distinct ids that look alike, for each kind of likeness. A database's ids cannot be folded."""
     if ids.dtype != object:
         long = ids[ids >= 10**15]
         if len(long) >= _ENOUGH_IDS and (long < 10**16).all() and not (long % 10).any():
@@ -77,15 +77,25 @@ def warn_of_lookalikes(ids: Array, fold_case: bool | None = None) -> None:
     import pyarrow.compute as pc
 
     texts = as_texts(ids)
-    looks = _looks(texts)
+    looks = looks_of(texts)
     message = "The ids %a and %a are taken for different nodes. If they are one, %s."
-    if pair := _first_clash(texts, looks):
+    if pair := _first_clash(texts, looks) or _number_and_text(ids):
         log.warning(message, *sorted(ids[pair], key=lambda one: len(str(one))), "write them alike")
     if fold_case is None and (pair := _first_clash(looks, pc.utf8_lower(looks))):
-        log.warning(message, *ids[pair], f"set {keyword('fold_case', True)} to ignore letter case")
+        cure = f"set {keyword('fold_case', True)} to ignore letter case" if can_fold else "write them alike"
+        log.warning(message, *ids[pair], cure)
 
 
-def _looks(texts: Any) -> Any:
+def _number_and_text(ids: Array) -> list[int]:
+    """The positions of an integer, and of the text that spells it."""
+    if not {int, str} <= set(map(type, ids)):
+        return []
+    items = ids.tolist()
+    twins = {str(one) for one in items if type(one) is int}.intersection(items)
+    return [items.index(int(min(twins))), items.index(min(twins))] if twins else []
+
+
+def looks_of(texts: Any) -> Any:
     """One form for each accent, each width of space and each number, and nothing that has no width."""
     import pyarrow as pa
     import pyarrow.compute as pc

@@ -1,0 +1,3 @@
+from files.conftest import load, read
+
+__all__ = ["load", "read"]

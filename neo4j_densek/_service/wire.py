@@ -20,6 +20,7 @@ class _Header(BaseModel):
 
     From 2: null bounds, `clearOutside` and notices. From 3: it runs the statements that the service hands it,
     which keys by label, events and flags need, and it sends times and takes members and risks.
+    From 4: it clears no value of an event, or of a kind without risks, that may be the user's.
     """
 
     config: dict[str, Any]

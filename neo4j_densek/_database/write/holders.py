@@ -1,10 +1,11 @@
 """Finding the nodes that hold a job's properties, and telling which of them are the job's to change.
 
 A job's scope is the nodes that it projected. After a query it is also all nodes with its labels, or all
-nodes if it has none, since a former member may be in no row. tests/plugin/test_same_rules.py holds the
-plugin to the same rules.
+nodes if it has none, since a former member may be in no row. Events are in it only for properties with
+our own names. tests/plugin/test_same_rules.py holds the plugin to the same rules.
 """
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -40,9 +41,23 @@ class Holders(NamedTuple):
     names: Array
 
 
-def _numeric(name: str) -> str:
+def is_our_name(name: str) -> bool:
+    """Whether whatever this property holds is known to be ours."""
+    return name.startswith("densek")
+
+
+def is_numeric(name: str) -> str:
     """The condition that the property is a number or missing."""
     return f"n.{quote(name)} IS :: INTEGER | FLOAT"
+
+
+def removable(name: str) -> str:
+    """The condition that the property may be ours. Nothing else is ever removed."""
+    return "true" if is_our_name(name) else is_numeric(name)
+
+
+def _has_any(labels: Sequence[str], otherwise: str = "false") -> str:
+    return f"n{any_of(labels)}" if labels else otherwise
 
 
 def note_outside(wanted: Selection, name: str, count: int, example: str) -> None:
@@ -56,58 +71,85 @@ def note_outside(wanted: Selection, name: str, count: int, example: str) -> None
         )
 
 
+def note_unscored(name: str, count: int, example: str) -> None:
+    """Tell of projected nodes that get no risk, and keep the number that they have in its property."""
+    log.warning(
+        f"{name!r} is also set on {plural(count, 'node')} whose kind gets no risk, such as {example}. "
+        f"Those values may be your own, and were left alone. To keep them apart, give {key.risk_property} "
+        "another name."
+    )
+
+
 class PropertyScan:
     def __init__(self, guard: IdGuard, projection: Projection) -> None:
-        self._guard, self._nodes, self._wanted = guard, projection.nodes, projection.selection
-        self._by_labels = not (self._wanted.query or self._wanted.gds_graph)
+        self._guard = guard
+        self._nodes = projection.nodes
+        self._wanted = projection.selection
 
     def spare_other_data(self, names: Sequence[str]) -> None:
         """Refuse a property that holds anything but numbers: it is the user's, and would be lost."""
-        labels = self._wanted.labels if self._by_labels else ()
-        for name in names:
-            if not name.startswith("densek"):
-                for ids, labelled in nodes.gather(
-                    self._guard, labels, f"NOT {_numeric(name)}", [self._has(self._wanted.labels)]
-                ):
-                    found = nodes.integers(ids)
-                    found = found[(self._nodes.find(found) >= 0) | (np.array(labelled, bool) & self._wide)]
-                    if len(found):
-                        raise InputError(
-                            f"The node {self._nodes.prefix}{found[0]} has other data in {name!r}, which "
-                            "writing would destroy. Write another property, or remove that one first."
-                        )
+        wanted = self._wanted
+        labels = () if wanted.query or wanted.gds_graph else wanted.labels
+        for name in itertools.filterfalse(is_our_name, names):
+            in_scope = self._unprojected_in_scope(names, paired="false")
+            for ids, unprojected in nodes.gather(self._guard, labels, f"NOT {is_numeric(name)}", [in_scope]):
+                found = nodes.integers(ids)
+                at_stake = found[(self._nodes.find(found) >= 0) | np.array(unprojected, bool)]
+                if len(at_stake):
+                    raise InputError(
+                        f"The node {self._nodes.prefix}{at_stake[0]} has other data in {name!r}, which "
+                        "writing would destroy. Write another property, or remove that one first."
+                    )
 
     def holders(self, name: str, companion: str | None = None) -> Holders:
-        """One scan of all nodes. `companion` is the property that is written and cleared with `name`.
-
-        A node that gained the job's label after the projection is in scope only if it has both: then
-        another run made it a member, and this run's result replaces that one's.
-        """
-        wanted, value = self._wanted, f"n.{quote(name)}"
-        kept = wanted.labels + wanted.spared
-        has_outside = bool(wanted.labels or wanted.gds_graph)
+        """One scan of all nodes. `companion` is the property that is written and cleared with `name`."""
+        names = (name, companion or name)
+        value = f"n.{quote(name)}"
+        has_companion = f"n.{quote(names[1])} IS NOT NULL"
         columns = [
             f"CASE WHEN {value} IS :: INTEGER AND {value} < {_NUMBERS} THEN {value} ELSE -1 END",
-            self._has(wanted.labels),
-            f"n.{quote(companion or name)} IS NOT NULL",
-            f"{_numeric(name)} AND {_numeric(companion or name)} AND NOT {self._has(kept, 'false')}",
-            *nodes.key_column(wanted.key),
+            has_companion,
+            self._unprojected_in_scope(names, paired=" AND ".join([has_companion, *map(removable, names)])),
+            self._unclaimed(names),
+            *nodes.key_column(self._wanted.key),
         ]
-        parts = [Holders(*(np.empty(0, kind) for kind in (np.int64, np.int64, bool, bool, bool, object)))]
-        for lists in nodes.gather(self._guard, (), f"{value} IS NOT NULL", columns):
-            ids, numbers = map(nodes.integers, lists[:2])
-            labelled, both, foreign = (np.array(column, bool) for column in lists[2:5])
-            names = np.fromiter(lists[5 if wanted.key else 0], object, len(ids))
-            inside = self._projected(ids, names) | labelled & (self._wide | both & self._by_labels)
-            parts.append(Holders(ids, numbers, inside, foreign & ~inside & has_outside, both, names))
-        return Holders(*map(np.concatenate, zip(*parts, strict=True)))
+        batches = list(nodes.gather(self._guard, (), f"{value} IS NOT NULL", columns))
+        ids, numbers, paired, in_scope, unclaimed, *keys = nodes.joined(batches, 1 + len(columns))
+        found = nodes.integers(ids)
+        known_as = nodes.objects(keys[0] if keys else ids)
+        inside = self._projected(found, known_as) | np.array(in_scope, bool)
+        return Holders(
+            ids=found,
+            numbers=nodes.integers(numbers),
+            inside=inside,
+            outside=np.array(unclaimed, bool) & ~inside,
+            paired=np.array(paired, bool),
+            names=known_as,
+        )
 
-    @property
-    def _wide(self) -> bool:
-        return bool(self._wanted.query)
+    def _unprojected_in_scope(self, names: Sequence[str], paired: str) -> str:
+        """The condition that a node is the job's to change, even if it was not projected.
 
-    def _has(self, labels: Sequence[str], otherwise: str = "true") -> str:
-        return f"n{any_of(labels)}" if labels else otherwise
+        A node that gained the job's label after the projection is so only if it is `paired`: then another
+        run made it a member, and this run's result replaces that one's.
+        """
+        wanted = self._wanted
+        if wanted.gds_graph:
+            return "false"
+        conditions = [_has_any(wanted.labels, otherwise="true")]
+        if not wanted.query:
+            conditions.append(paired)
+        if not all(map(is_our_name, names)):
+            conditions.append(f"NOT {_has_any(wanted.via)}")
+        return " AND ".join(conditions)
+
+    def _unclaimed(self, names: Sequence[str]) -> str:
+        """The condition that a node holds only numbers, and no label of the job or spared one explains it."""
+        wanted = self._wanted
+        # A job without labels leaves out nothing but its events.
+        left_out = "true" if wanted.labels or wanted.gds_graph else _has_any(wanted.via)
+        unexplained = f"NOT {_has_any(wanted.labels + wanted.spared)}"
+        return " AND ".join([left_out, unexplained, *map(is_numeric, names)])
 
     def _projected(self, ids: Array, names: Array) -> Array:
         """With keys, an id that has passed to another node does not count."""

@@ -12,6 +12,7 @@ from ..cypher import any_of, id_of, quote
 from ..id_guard import IdGuard
 from ..read.nodes import CHUNK, in_slices, integers
 from ..read.projection import Projection
+from .holders import removable
 
 
 class Properties:
@@ -67,6 +68,7 @@ class Properties:
     def remove(self, transaction: neo4j.Transaction, ids: Array, names: Sequence[str]) -> None:
         """These are ids, read during the turn. Its open transaction keeps them from being reused."""
         if len(ids):
-            removals = ", ".join(f"n.{quote(name)}" for name in names)
-            query = f"UNWIND $ids AS i MATCH (n) WHERE {id_of('n')} = i REMOVE {removals}"
+            query = f"UNWIND $ids AS i MATCH (n) WHERE {id_of('n')} = i"
+            for name in names:
+                query += f" FOREACH (_ IN CASE WHEN {removable(name)} THEN [1] END | REMOVE n.{quote(name)})"
             transaction.run(query, {"ids": np.sort(ids).tolist()}).consume()

@@ -17,7 +17,7 @@ from ..read import rows
 from ..read.nodes import in_slices
 from ..read.projection import Projection
 from . import steps
-from .holders import Holders, PropertyScan, note_outside
+from .holders import Holders, PropertyScan, is_our_name, note_outside, note_unscored
 from .locks import WriteLock
 from .properties import Properties
 
@@ -93,7 +93,7 @@ class Writer:
     def scores(self, lock: WriteLock, name: str, values: Array, progress: Progress) -> None:
         """Write in batches, which halve when one does not fit. A rerun completes an interrupted one.
 
-        A node whose value is NaN is left without the property.
+        A node whose value is NaN gets none, and loses the one that it has only if that is surely ours.
         """
         size, done, found = BATCH, 0, 0
 
@@ -122,11 +122,19 @@ class Writer:
         written = min(found, self._scores[name]["written"])
         self._scores[name] = Counter(written=written, unchanged=found - written)
         if self._wanted.spared or blank.any():
-            held = self.scan.holders(name)
-            stale = held.inside & np.append(blank, False)[self._nodes.find(held.ids)]
-            self._clear_scores(lock, name, held.ids[stale | held.outside & bool(self._wanted.spared)])
+            self._clear_scores(lock, name, blank)
 
-    def _clear_scores(self, lock: WriteLock, name: str, ids: Array) -> None:
+    def _clear_scores(self, lock: WriteLock, name: str, blank: Array) -> None:
+        """Outside the job, if that was asked for, and on the projected nodes that are `blank`."""
+        held = self.scan.holders(name)
+        stale = held.outside & bool(self._wanted.spared)
+        unscored = held.inside & np.append(blank, False)[self._nodes.find(held.ids)]
+        if is_our_name(name):
+            stale |= unscored
+        elif unscored.any():
+            note_unscored(name, int(unscored.sum()), f"{self._nodes.prefix}{held.ids[unscored].min()}")
+        ids = held.ids[stale]
+
         def clear(part: slice) -> None:
             self._commit(lock, lambda tx: self._properties.remove(tx, ids[part], [name]))
 

@@ -161,3 +161,27 @@ def test_two_jobs_keep_their_densities_under_the_default_name(db, cypher):
     db.write()
     db.write(k=4, include="q", node_key="name", write_property="ring")
     assert labelled(cypher, "densekDensity") == {**dict.fromkeys("abcde", 2.0), **dict.fromkeys("pqrs", 1.5)}
+
+
+def test_text_that_arrives_during_the_run_is_spared(db, cypher):
+    two_rings(cypher)
+    with pytest.raises(dk.InputError, match="other data in 'ring'"):
+        write_after(db, lambda: cypher("MATCH (n {name: 'z'}) SET n.ring = 'gold'"), write_property="ring")
+    assert labelled(cypher, "ring") == {"z": "gold"}
+
+
+def test_a_new_node_keeps_its_text(db, cypher):
+    two_rings(cypher)
+    create = "CREATE (:Account {name: 'new', ring: 'gold', densekDensity: 1.0})"
+    write_after(db, lambda: cypher(create), write_property="ring")
+    assert labelled(cypher, "ring") == {**dict.fromkeys("abcde", 0), "new": "gold"}
+
+
+def test_a_tracked_member_that_left_the_job_keeps_its_text(db, cypher):
+    two_rings(cypher)
+    job = dk.Job(node_labels="Account", density_property="d", track=True)
+    db.write(job)
+    cypher("MATCH (n {name: 'a'}) REMOVE n:Account SET n.d = 'closed'")
+    db.write(job)
+    assert "a" not in labelled(cypher)
+    assert labelled(cypher, "d")["a"] == "closed"

@@ -1,20 +1,22 @@
 package densek;
 
 import java.util.List;
+import java.util.Locale;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.neo4j.graphdb.Label;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.NotFoundException;
 import org.neo4j.graphdb.Transaction;
 import org.neo4j.procedure.TerminationGuard;
 
-/** Which nodes are a job's to change, by the rules of _database/holders.py. */
+/** Which nodes are a job's to change, by the rules of _database/write/holders.py. */
 final class Scope {
     private final Transaction tx;
     private final TerminationGuard guard;
     private final Job job;
     private final Nodes projected;
-    private final List<String> labels, spared;
+    private final List<String> labels, spared, via;
     private final boolean wide, byLabels;
 
     Scope(Transaction tx, TerminationGuard guard, Job job, Nodes projected) {
@@ -24,6 +26,7 @@ final class Scope {
         this.projected = projected;
         labels = job.names("nodeLabels");
         spared = job.names("clearOutside");
+        via = job.listed("viaLabels");
         wide = job.picked == null && job.value("query") != null; // a former member may be in no row
         byLabels = job.picked == null && job.value("query") == null && job.value("gdsGraph") == null;
     }
@@ -51,23 +54,32 @@ final class Scope {
         }
     }
 
-    /** A node that gained the label after the projection counts if {@code paired}: another run made it a member. */
-    boolean inside(Node node, boolean paired) {
-        return projected.contains(Nodes.id(node))
-                || (wide || byLabels && paired) && (labels.isEmpty() || hasAny(node, labels));
+    /**
+     * Whether the node is the job's to change in these properties. One that gained the label after the projection
+     * counts if it has them all, as we write them: another run made it a member. An event counts only for our own names.
+     */
+    boolean inside(Node node, String... properties) {
+        if (projected.contains(Nodes.id(node))) {
+            return true;
+        }
+        if (hasAny(node, via) && !Stream.of(properties).allMatch(Scope::isOurName)) {
+            return false;
+        }
+        boolean paired = Stream.of(properties).allMatch(name -> node.hasProperty(name) && removable(node, name));
+        return (wide || byLabels && paired) && (labels.isEmpty() || hasAny(node, labels));
     }
 
     /** For a node that is not inside: whether no label of the job's, and no spared one, accounts for it. */
     boolean outside(Node node) {
-        boolean everything = labels.isEmpty() && (wide || byLabels);
+        boolean everything = labels.isEmpty() && (wide || byLabels) && !hasAny(node, via);
         return !everything && !hasAny(node, labels) && !hasAny(node, spared);
     }
 
     /** Anything but a number is the user's own data, which a write would destroy. */
     void spareOtherData(String property) {
-        if (!property.startsWith("densek")) {
+        if (!isOurName(property)) {
             holders(property, node -> {
-                if (!numeric(node, property) && inside(node, false)) {
+                if (!numeric(node, property) && inside(node, property)) {
                     throw new DensekException(
                             "The node %s has other data in '%s', which writing would destroy. "
                                     + "Write another property, or remove that one first.",
@@ -78,15 +90,38 @@ final class Scope {
     }
 
     String noticeOfOutside(String property, Nodes strangers) {
-        Node first = Nodes.find(tx, strangers.get(0));
         return String.format(
-                java.util.Locale.ROOT,
-                "'%s' is also set on %,d node%s outside this job, such as %s, so a community may seem to hold a "
+                "'%s' is also set on %s outside this job, such as %s, so a community may seem to hold a "
                         + "stranger. To clear such nodes, give clearOutside every label whose nodes should keep the "
                         + "property, or just %s if no other job writes it.",
-                property, strangers.size(), strangers.size() == 1 ? "" : "s",
-                first == null ? strangers.get(0) : first.getElementId(),
+                property, counted(strangers), example(strangers),
                 labels.isEmpty() ? "their label" : "'" + labels.get(0) + "'");
+    }
+
+    String noticeOfUnscored(String property, Nodes unscored) {
+        return String.format(
+                "'%s' is also set on %s whose kind gets no risk, such as %s. Those values may be your own, and were "
+                        + "left alone. To keep them apart, give riskProperty another name.",
+                property, counted(unscored), example(unscored));
+    }
+
+    private static String counted(Nodes nodes) {
+        return String.format(Locale.ROOT, "%,d node%s", nodes.size(), nodes.size() == 1 ? "" : "s");
+    }
+
+    private Object example(Nodes nodes) {
+        Node first = Nodes.find(tx, nodes.get(0));
+        return first == null ? nodes.get(0) : first.getElementId();
+    }
+
+    /** Whether whatever this property holds is known to be ours. */
+    static boolean isOurName(String property) {
+        return property.startsWith("densek");
+    }
+
+    /** Whether the property may be ours. Nothing else is ever removed. */
+    static boolean removable(Node node, String property) {
+        return isOurName(property) || numeric(node, property);
     }
 
     /** Whether the property is a number or missing. */

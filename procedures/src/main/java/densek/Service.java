@@ -24,7 +24,7 @@ import org.neo4j.procedure.TerminationGuard;
 /** The client of {@code densek serve}. docs/service.md describes the format. */
 final class Service {
     private static final int FORMAT = 1;
-    static final int REVISION = 3; // of what the plugin understands within that format; see _service/wire.py
+    static final int REVISION = 4; // of what the plugin understands within that format; see _service/wire.py
     private static final long PATIENCE = 10; // seconds in which a live service shows a sign of life
     private static final HttpClient HTTP = HttpClient.newBuilder()
             .version(HttpClient.Version.HTTP_1_1)

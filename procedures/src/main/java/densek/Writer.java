@@ -66,25 +66,33 @@ final class Writer {
         }
     }
 
-    /** Takes the next value for each node. One whose value is NaN is left without the property. */
+    /** Takes the next value for each node. With NaN it gets none, and loses its own only if that is surely ours. */
     private void writeScores(String score, DoubleBuffer values) {
         Nodes stale = new Nodes();
+        Nodes unscored = Scope.isOurName(score) ? stale : new Nodes();
         for (int i = 0; i < projected.size(); i++) {
             double value = values.get();
             if (Double.isNaN(value)) {
-                stale.add(projected.get(i));
+                change(projected.get(i), node -> {
+                    if (node.hasProperty(score)) {
+                        unscored.add(Nodes.id(node));
+                    }
+                });
             } else {
                 set(projected.get(i), score, value);
             }
         }
         if (scope.clearsOutside()) {
             scope.holders(score, node -> {
-                if (!scope.inside(node, true) && scope.outside(node) && Scope.numeric(node, score)) {
+                if (!scope.inside(node, score) && scope.outside(node) && Scope.numeric(node, score)) {
                     stale.add(Nodes.id(node));
                 }
             });
         }
         remove(stale, score);
+        if (!Scope.isOurName(score) && unscored.size() > 0) {
+            notices.add(scope.noticeOfUnscored(score, unscored));
+        }
     }
 
     private Nodes writeMembers(Answer answer) {
@@ -106,7 +114,7 @@ final class Writer {
             if (members.contains(Nodes.id(node))) {
                 return;
             }
-            if (scope.inside(node, node.hasProperty(density))) {
+            if (scope.inside(node, label, density)) {
                 stale.add(Nodes.id(node));
             } else if (scope.outside(node) && Scope.numeric(node, label) && Scope.numeric(node, density)) {
                 (scope.clearsOutside() ? stale : strangers).add(Nodes.id(node));
@@ -135,7 +143,7 @@ final class Writer {
     private void remove(Nodes nodes, String... properties) {
         nodes.sealed().stream().forEach(id -> change(id, node -> {
             for (String property : properties) {
-                if (node.hasProperty(property) && node.removeProperty(property) != null) {
+                if (node.hasProperty(property) && Scope.removable(node, property) && node.removeProperty(property) != null) {
                     removed++;
                 }
             }

@@ -62,7 +62,7 @@ class EdgeCollector:
             times = (
                 np.full(len(at), False, object) if rows.times is None else np.array(rows.times, object)[at]
             )
-            keep, undated = self._timeline.sift(times.tolist(), links.types, self._namer(links, False))
+            keep, undated = self._timeline.sift(times.tolist(), self._sorts(links), self._namer(links, False))
             links, at = links._replace(undated=undated).only(keep), at[keep]
         if self._weighted:
             direct = (
@@ -93,8 +93,23 @@ class EdgeCollector:
         """Without those that lack the time which their type has, and how many those are."""
         if not self._timeline:
             return links, 0
-        lacking = self._timeline.lacking(links.types, links.undated)
+        lacking = self._timeline.lacking(self._sorts(links), links.undated)
         return links.only(~lacking), int(lacking.sum())
+
+    def _sorts(self, links: _Kept) -> Array:
+        """A code for each row, shared by those that should all have a time if one of them has.
+
+        That is its type, and the label of the event that it enters or leaves. A query's rows have no types,
+        and one type may serve both for direct links and on the way to an event.
+        """
+        label_count = len(self._wanted.via)
+        if not label_count:
+            return links.types
+        sorts = links.types * (1 + 2 * label_count)
+        for first, ends in ((1, links.targets), (1 + label_count, links.sources)):
+            at_event = ends >= self._n
+            sorts[at_event] += first + self._events.labels[ends[at_event] - self._n]
+        return sorts
 
     def _through_events(self, links: _Kept) -> tuple[_Kept, int]:
         n, events = self._n, self._events
@@ -107,9 +122,9 @@ class EdgeCollector:
             made = made._replace(types=events.labels[through])
         if self._timeline:
             keep, undated = self._timeline.sift(
-                events.times[through].tolist(), made.types, self._event(through)
+                events.times[through].tolist(), self._sorts(made), self._event(through)
             )
-            absent = self._timeline.lacking(made.types, undated)
+            absent = self._timeline.lacking(self._sorts(made), undated)
             lacking = len(np.unique(through[absent]))
             # An event without a time is still in the window's hands if one of its relationships has one.
             timed = np.concatenate([into.targets[~into.undated], out_of.sources[~out_of.undated]]) - n

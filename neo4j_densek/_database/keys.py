@@ -36,13 +36,25 @@ def may_name_a_label(key: Key | None) -> bool:
     return isinstance(key, str) and all(key.partition(":"))
 
 
+def value_of(stored: str) -> str:
+    """Cypher for a stored key, with a UUID as its text."""
+    return _usable(stored, otherwise=stored)
+
+
+def _usable(stored: str, otherwise: str) -> str:
+    """Servers that lack the type UUID would refuse to test for it by IS."""
+    return (
+        f"CASE WHEN {stored} IS :: INTEGER | STRING THEN {stored} "
+        f"WHEN valueType({stored}) STARTS WITH 'UUID' THEN toString({stored}) ELSE {otherwise} END"
+    )
+
+
 def of_node(key: Key) -> str:
     """Cypher for the key of the node `n`, or null. A node with several labels takes the first one listed."""
     if isinstance(key, str):
-        return f"n.{quote(key)}"
+        return value_of(f"n.{quote(key)}")
     cases = (
-        f"WHEN n:{quote(label)} THEN CASE WHEN n.{quote(name)} IS :: INTEGER | STRING "
-        f"THEN {literal(label + ':')} + n.{quote(name)} END"
+        f"WHEN n:{quote(label)} THEN {literal(label + ':')} + {_usable(f'n.{quote(name)}', 'null')}"
         for label, name in by_label(key).items()
     )
     return f"CASE {' '.join(cases)} END"
@@ -66,6 +78,6 @@ def missing(key: Key, node: str, labels: Sequence[str], wanted: Sequence[str], u
     else:
         example = f", such as {labels[0]}:id" if labels else ""
         cure = f"Choose a property that identifies every projected node, or one for each label{example}."
-    odd = " that is a string or an integer" if by_label(key).keys() & {*labels} else ""
+    odd = " that is a string, an integer or a UUID" if by_label(key).keys() & {*labels} else ""
     kind = f"{':'.join(labels)} node" if labels else "node"
     return InputError(f"The {kind} {node} has no value for {_marks.key.node_key} {shown(key)}{odd}. {cure}")

@@ -4,8 +4,9 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
-from .._database import community_nodes, interrupt
+from .._database import community_nodes, interrupt, schema
 from .._database.connection import Connection
 from .._database.facts import Identity
 from .._database.held_transaction import DroppedError
@@ -119,7 +120,8 @@ def _identified(guard: IdGuard, projected: Projection, job: Job, answer: Answer)
         if not projected.has_nodes:
             return {}
         try:
-            return captions.read(guard, projected.nodes, projected.selection, chosen, outputs(job))
+            unique = partial(schema.unique_properties, guard.connection)
+            return captions.read(guard, projected.nodes, projected.selection, chosen, outputs(job), unique)
         except DroppedError:
             if guard.write:
                 raise
@@ -189,6 +191,7 @@ def store(
     """Write the answer of either engine. Returns its result, with the counters."""
 
     def work(lock: WriteLock) -> Result:
+        writer.scan.spare_other_data(outputs(job))  # again, since the search and the wait took time
         _note_tracked(connection, job)
         for name, values in ((job.score_property, answer.scores), (job.risk_property, answer.risks)):
             if name and values is not None:

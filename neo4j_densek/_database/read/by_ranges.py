@@ -1,5 +1,6 @@
 """The Cypher with which Spark's executors read a projection, a range of node ids at a time."""
 
+from .. import keys
 from ..connection import Connection
 from ..cypher import any_of, id_of, quote, visible
 from ..selection import Selection
@@ -27,7 +28,7 @@ def statements(wanted: Selection) -> tuple[str, str]:
     collect() would drop a null, so each weight travels in a list of its own. Both columns must be aggregates,
     or a node without relationships would give no row.
     """
-    key = f"a.{quote(str(wanted.key))}" if wanted.key else "null"
+    key = keys.value_of(f"a.{quote(str(wanted.key))}") if wanted.key else "null"
     weight = f"[r.{quote(wanted.weight)}]" if wanted.weight else "null"
     start = f"UNWIND range($low, $high) AS i MATCH (a{any_of(wanted.labels)}) WHERE {id_of('a')} = i"
     start += f" AND {visible('a')}"

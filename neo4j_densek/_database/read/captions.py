@@ -1,26 +1,38 @@
-"""Who some projected nodes are: their labels, a caption, and the properties that a job shows."""
+"""Who some projected nodes are: their labels, a caption, and the properties that a job shows.
 
-import math
+A caption is printed and stored though nobody asked for it. So it comes only from a property that is known
+to name a node, and never from one that is merely not known to be secret.
+"""
+
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from ..._kernels.jit import Array
 from .. import keys
-from ..cypher import quote
 from ..facts import Identity
 from ..id_guard import IdGuard
 from ..selection import Selection
-from . import nodes, traits
+from . import nodes, shown, traits
 
 _LONGEST = 100  # letters of a caption
 _AT_ONCE = 10_000  # nodes
-# The first of these that a property's name matches gives the caption, as in Neo4j Browser.
-_PREFERRED = [
-    re.compile(f"(?i){pattern}") for pattern in ("^name$", "^title$", "^label$", "name$", "description$")
-]
-_NEVER = re.compile("(?i)^densek|passw|pwd|secret|token|api_?key|private_?key|credential")
+# Best first, as `_folded` spells them. The first go before a key, and the others after.
+_NAMES = (
+    "name",
+    "title",
+    "label",
+    "caption",
+    "displayname",
+    "fullname",
+    "username",
+    "screenname",
+    "nickname",
+)
+_LESSER_NAMES = ("lastname", "surname", "firstname", "email", "id", "description")
+_SECRET = re.compile("pass|pwd|secret|token|credential|(api|access|private)key|^pin")  # though it be unique
 _CANDIDATES = (
     "[name IN keys(n) WHERE n[name] IS :: STRING | INTEGER | "
     f"[name, CASE WHEN n[name] IS :: STRING THEN left(n[name], {_LONGEST}) ELSE n[name] END]]"
@@ -28,44 +40,60 @@ _CANDIDATES = (
 
 
 def read(
-    guard: IdGuard, projected: nodes.NodeSet, wanted: Selection, chosen: Array, outputs: Collection[str]
+    guard: IdGuard,
+    projected: nodes.NodeSet,
+    wanted: Selection,
+    chosen: Array,
+    outputs: Collection[str],
+    unique: keys.Unique,
 ) -> dict[int, Identity]:
     """For those of the nodes `chosen` that are still there. `outputs` are properties that name no node."""
-    shown = f"[{', '.join(f'n.{quote(name)}' for name in wanted.shown)}]" if wanted.shown else _CANDIDATES
-    found, lists, values = nodes.look_at(guard, projected, chosen, ["labels(n)", shown], _AT_ONCE)
+    column = f"[{', '.join(map(shown.column, wanted.shown))}]" if wanted.shown else _CANDIDATES
+    found, lists, rows = nodes.look_at(guard, projected, chosen, ["labels(n)", column], _AT_ONCE)
     label_sets = [tuple(sorted(labels)) for labels in lists]
-    kinds, identities = traits.telling_labels(Counter(label_sets), wanted), {}
-    unfit, named = {*outputs, wanted.flag}, keys.properties(wanted.key)
-    for node, labels, row in zip(found.tolist(), label_sets, values, strict=True):
+    kinds = traits.telling_labels(Counter(label_sets), wanted)
+    constraints = [] if wanted.shown else sorted(map(tuple, unique()))
+    sources = {labels: _Sources(labels, wanted, constraints, {*outputs, wanted.flag}) for labels in kinds}
+    identities = {}
+    for node, labels, row in zip(found.tolist(), label_sets, rows, strict=True):
         if wanted.shown:
-            properties = dict(zip(wanted.shown, map(_plain, row), strict=True))
+            properties = {name: shown.plain(*pair) for name, pair in zip(wanted.shown, row, strict=True)}
             caption = ", ".join(str(value) for value in properties.values() if value is not None)
+            identities[node] = Identity(labels, kinds[labels], caption, properties)
         else:
-            properties, caption = None, _caption({k: v for k, v in row if k not in unfit}, named)
-        identities[node] = Identity(labels, kinds[labels], caption, properties)
+            identities[node] = Identity(labels, kinds[labels], sources[labels].caption(row))
     return identities
 
 
-def _caption(values: dict[str, Any], key_names: list[str]) -> str:
-    """Where Browser would take whichever property comes first, a key is preferred, and then text."""
+class _Sources:
+    """The properties that may give the caption of a node with these labels."""
 
-    def place(name: str) -> tuple[int, bool, bool, str]:
-        rank = next((at for at, pattern in enumerate(_PREFERRED) if pattern.search(name)), len(_PREFERRED))
-        return rank, name not in key_names, not isinstance(values[name], str), name
+    def __init__(
+        self,
+        labels: Sequence[str],
+        wanted: Selection,
+        constraints: Iterable[Sequence[str]],
+        unfit: Collection[str | None],
+    ) -> None:
+        own = [_folded(label) + ending for label in labels for ending in ("name", "title")]  # as companyName
+        by_label = [name for label, name in keys.by_label(wanted.key).items() if label in labels]
+        key = [wanted.key] if isinstance(wanted.key, str) else by_label[:1]
+        unique = [
+            name for label, name in constraints if label in labels and not _SECRET.search(_folded(name))
+        ]
+        self._names = [*_NAMES, *own]
+        self._identifiers = [*key, *unique]
+        self._unfit = unfit
 
-    names = [name for name, value in values.items() if value != "" and not _NEVER.search(name)]
-    return str(values[min(names, key=place)]) if names else ""
+    def caption(self, pairs: Iterable[list[Any]]) -> str:
+        """From the name and value of each of the node's properties."""
+        values = {name: value for name, value in sorted(pairs) if value != "" and name not in self._unfit}
+        spelled = {_folded(name): name for name in values}
+        names = [*map(spelled.get, self._names), *self._identifiers, *map(spelled.get, _LESSER_NAMES)]
+        return next((str(values[name]) for name in names if name in values), "")
 
 
-def _plain(value: Any) -> Any:
-    """A stored value as JSON can hold it."""
-    if hasattr(value, "iso_format"):
-        return value.iso_format()
-    if isinstance(value, list | tuple):  # a point too
-        return list(map(_plain, value))
-    if isinstance(value, bytes | bytearray):
-        return value.hex()
-    is_plain = (
-        value is None or isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
-    )
-    return value if is_plain else str(value)
+@lru_cache(1024)
+def _folded(name: str) -> str:
+    """Full Name, full_name and fullName are all one."""
+    return re.sub(r"[\W_]", "", name).lower()

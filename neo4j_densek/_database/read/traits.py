@@ -46,8 +46,10 @@ def of(projected: nodes.NodeSet, wanted: Selection, found: Array, labels: Array,
     spelled = {value: str(value).strip().lower() for value in set(flags)}
     if odd := [value for value, text in spelled.items() if text not in _YES | _NO]:
         row = int(np.argmax(np.isin(flags, nodes.objects(odd))))
+        # The value may be a secret, and a job node would store it with the error.
+        other = "other text" if isinstance(flags[row], str) else "another number"
         raise InputError(
-            f"The {key.flag_property} {wanted.flag!r} is {flags[row]!r:.80} on the node "
+            f"The {key.flag_property} {wanted.flag!r} holds {other} on the node "
             f"{projected.name(found[row])}. "
             "It must be true, 1 or 'yes' on flagged nodes, and false, 0, 'no' or missing on the others."
         )

@@ -1,5 +1,6 @@
 """Projection from a graph in the GDS catalogue."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -19,28 +20,35 @@ from .events import Events
 from .links import EdgeCollector
 from .row_stream import RowStream
 
+_LIST = (
+    "CALL db.info() YIELD name CALL gds.graph.list() "
+    "YIELD graphName, database, nodeCount, relationshipCount, schemaWithOrientation AS shape "
+    "WHERE database = name RETURN graphName, nodeCount, relationshipCount, shape"
+)
+
 
 def _describe(connection: Connection, wanted: Selection) -> Any:
     """The catalogue's entry, once the job's names are checked against it."""
     try:
-        entries = connection.run(
-            "CALL db.info() YIELD name CALL gds.graph.list() "
-            "YIELD graphName, database, nodeCount, relationshipCount, schemaWithOrientation AS shape "
-            "WHERE database = name RETURN graphName, nodeCount, relationshipCount, shape",
-            write=True,  # in a cluster, the catalogue is where GDS clients send their calls
-        )
+        entries = connection.run(_LIST, write=True)  # in a cluster, GDS clients send their calls there too
     except QueryError as error:
         if not error.code.endswith("ProcedureNotFound"):
             raise
         raise InputError("This Neo4j has no GDS plugin. Project by labels or by query instead.") from None
-    check_against(wanted, {entry[0]: entry["shape"] for entry in entries})
+    listed = Counter(entry[0] for entry in entries)
+    check_against(wanted, {entry[0]: entry["shape"] | {"listed": listed[entry[0]]} for entry in entries})
     return next(entry for entry in entries if entry[0] == wanted.gds_graph)
 
 
 def check_against(wanted: Selection, shapes: dict[str, Any]) -> None:
-    """`shapes` holds the `schemaWithOrientation` of each graph in the catalogue."""
+    """`shapes` holds the `schemaWithOrientation` of each graph, and how often its name is `listed`."""
     schema.require("graph", [wanted.gds_graph], shapes, "This user's GDS catalogue")
     shape = shapes[wanted.gds_graph or ""]
+    if shape.get("listed", 1) > 1:  # the plugin tells from revision 4
+        raise InputError(
+            f"GDS lists {shape['listed']} graphs called {wanted.gds_graph!r}, as an administrator sees "
+            "those of all users, and does not say whose each is. Project yours under a name of its own."
+        )
     where, types = f"The GDS graph {wanted.gds_graph!r}", shape["relationships"]
     schema.require("label", _labels(wanted), shape["nodes"], where)
     schema.require("relationship type", wanted.types, types, where)

@@ -22,6 +22,7 @@ from ..selection import Selection, Size
 from . import nodes, rows, shares
 from .events import Events
 from .links import EdgeCollector
+from .query_text import QueryText
 from .row_stream import RowStream
 
 _SHAPE = "It must return two nodes as `source` and `target`, and may return a number as `weight`."
@@ -59,10 +60,8 @@ class _Query:
 
     def __init__(self, connection: Connection, wanted: Selection) -> None:
         self._connection, self._parameters = connection, wanted.parameters
-        text = (wanted.query or "").strip().rstrip(";")
-        version = re.match(r"(?i)CYPHER(\s+\d+\b)?(\s+\w+\s*=\s*\w+)*\s", text)
-        options, text = (version[0], text[version.end() :]) if version else ("", text)
-        self._explain = f"{options} EXPLAIN {text}"
+        text = QueryText.of(wanted.query or "")
+        self._explain = f"{text.options} EXPLAIN {text.body}"
         with _blaming_the_query():
             columns, kind = connection.transact(self._plan, write=False)
         if kind != "r":
@@ -70,14 +69,16 @@ class _Query:
         if odd := sorted({"source", "target"} - set(columns)):
             raise InputError(f"The query does not return `{odd[0]}`, only {', '.join(columns)}. {_SHAPE}")
         check_columns(columns, wanted)
-        weight, time = "weight" if "weight" in columns else None, wanted.time in columns
+        weight = "weight" if "weight" in columns else None
+        time = wanted.time in columns
         self.weighted = bool(weight or wanted.weight)
         check_aggregation(wanted.aggregation, self.weighted)
         carried = rows.Carried(
             weight, "''" if wanted.time or wanted.with_types else None, "time" if time else None
         )
         ends = ", ".join(f"coalesce({_as_id(text, end)}, -1) AS {end[0]}" for end in ("source", "target"))
-        head = f"{options} CALL () {{\n{text}\n}} WITH {ends}{', weight' if weight else ''}"
+        subquery = f"CALL () {{\n{text.with_aliases(columns)}\n}}"
+        head = f"{text.options} {subquery} WITH {ends}{', weight' if weight else ''}"
         if time:  # through a map, so that the planner cannot object to the column's type
             head += f", {{value: {quote(wanted.time or '')}}}.value AS time"
         # Unlike our own reads, the query could do anything, so the server's timeout applies.
@@ -101,15 +102,15 @@ class _Query:
                 raise InputError(f"The query returns no rows, and Neo4j warns: {note['description']}")
 
 
-def _as_id(text: str, column: str) -> str:
+def _as_id(text: QueryText, column: str) -> str:
     """Cypher for the id of the node in a column. A bare integer could be any property, so it is
     taken for an id only where the query visibly says so."""
-    if re.search(rf"(?i:\bid)\(\s*\w+\s*\)\s+(?i:AS)\s+{column}\b", text):
+    if text.says("id", column):
         return column
-    if re.search(rf"(?i:\belementId)\(\s*\w+\s*\)\s+(?i:AS)\s+{column}\b", text):
+    if text.says("elementId", column):
         return f"toInteger(split({column}, ':')[-1])"
-    # labels() is never evaluated: it makes the planner refuse a relationship, which has an id too.
-    return f"CASE WHEN {column} IS NULL THEN size(labels({column})) ELSE {id_of(column)} END"
+    # labels() fails on anything else, in planning or in running, as id() does not on a relationship.
+    return f"CASE WHEN {column} IS :: NODE THEN {id_of(column)} ELSE size(labels({column})) END"
 
 
 @contextmanager
@@ -126,11 +127,27 @@ def _blaming_the_query() -> Iterator[None]:
             raise InputError("The query writes to the database. A projection may only read.") from None
         if ".ClientError." not in error.code:
             raise
-        reason = re.split(r' "(?:CYPHER|EXPLAIN| )', error.said)[0]
-        cure = _SHAPE if "Type mismatch" in reason or "TypeError" in error.code else "Correct it."
-        if error.code.endswith("ParameterMissing"):
-            cure = f"Give each a value in {key.parameters}."
-        raise InputError(f"The query failed: {reason[:400].rstrip('.')}. {cure}") from None
+        raise _explained(error) from None
+
+
+def _explained(error: QueryError) -> InputError:
+    """Neo4j ends its message with the line at fault, which may be one that we wrapped around the query."""
+    reason, *quoted = re.split(r'(?<=\)\)) "', error.said, maxsplit=1)
+    in_our_line = any(line.startswith("} WITH coalesce(") for line in quoted)
+    if in_our_line and reason.startswith("Type mismatch: expected Node"):
+        return InputError(f"The query's {_end_at_fault(reason, quoted[0])} is not a node. {_SHAPE}")
+    if "function 'labels()'" in reason:
+        return InputError(f"The query's `source` or `target` is not a node. {_SHAPE}")
+    cure = _SHAPE if "Type mismatch" in reason or "TypeError" in error.code else "Correct it."
+    if error.code.endswith("ParameterMissing"):
+        cure = f"Give each a value in {key.parameters}."
+    return InputError(f"The query failed: {reason[:400].rstrip('.')}. {cure}")
+
+
+def _end_at_fault(reason: str, line: str) -> str:
+    position = re.search(r"column (\d+)", reason)
+    end = position and re.match("source|target", line[int(position[1]) - 1 :])
+    return f"`{end[0]}`" if end else "`source` or `target`"
 
 
 def _size(wanted: Selection, query: _Query, labelled: int, count: int) -> Size:

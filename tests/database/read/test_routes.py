@@ -4,9 +4,10 @@ import pytest
 from support import edges_of, labelled, load, messy_graph, same_graph, snapshot, two_rings
 
 import neo4j_densek as dk
-from neo4j_densek._database.read import shares
+from neo4j_densek._database.read import by_gds, shares
 
 ALL = "MATCH (a:Account)-[r]->(b:Account) RETURN "
+WEIGHTED = "a AS source, b AS target, r.w AS weight"
 
 
 @pytest.mark.parametrize(
@@ -15,6 +16,10 @@ ALL = "MATCH (a:Account)-[r]->(b:Account) RETURN "
         ALL + "a AS source, b AS target, r.w AS weight",
         ALL + "id(a) AS source, id(b) AS target, r.w AS weight, 1 AS other;",
         "CYPHER 5 " + ALL + "elementId(b) AS target, elementId(a) AS source, r.w AS weight // a comment",
+        f"// why\n/*\n*/ cypher 5 /* so */ runtime = slotted {ALL}{WEIGHTED} /* end */ ; // RETURN ;\n",
+        f"{ALL}{WEIGHTED}, a.name, 'it\\'s, // no; comment', [a.name, b.name], true ORDER BY a.name",
+        f"{ALL}DISTINCT id(r) + /* one */ 1, {WEIGHTED}, r.limit "
+        f"UNION {ALL}id(r) + /* one */ 1, {WEIGHTED}, r.limit LIMIT 999",
         "MATCH (source:Account) OPTIONAL MATCH (source)-[r]->(target:Account) "
         "RETURN source, target, r.w AS weight",
     ],
@@ -25,6 +30,34 @@ def test_a_query_gives_the_same_graph(db, cypher, monkeypatch, query, cap):
     messy_graph(cypher, 3)
     expected = db.project(node_labels="Account", relationship_weight_property="w")
     assert same_graph(db.project(query=query, node_labels="Account"), expected)
+
+
+@pytest.mark.parametrize(
+    "prefix",
+    [
+        "CYPHER runtime=parallel",
+        "cypher 5 planner=cost RUNTIME = Parallel",
+        "CYPHER 5 CYPHER runtime=parallel",
+    ],
+)
+def test_our_lists_are_never_collected_in_parallel(db, cypher, caplog, prefix):
+    messy_graph(cypher, 3)
+    with caplog.at_level("DEBUG", "neo4j.io"):
+        graph = db.project(query=f"{prefix} {ALL}{WEIGHTED}", node_labels="Account")
+    sent = [
+        line for line in caplog.messages if "C: RUN" in line and "collect(" in line and "AS source" in line
+    ]
+    assert sent and not any("parallel" in line.lower() for line in sent)
+    assert same_graph(graph, db.project(node_labels="Account", relationship_weight_property="w"))
+
+
+@pytest.mark.parametrize("end", ["b.name", "toString(b.name)", "[b.name, b][0]", "r", "[b]"])
+def test_an_end_that_is_no_node_is_named_without_our_cypher(db, cypher, end):
+    two_rings(cypher)
+    with pytest.raises(
+        dk.InputError, match=r"^The query's (`source` or )?`target` is not a node. It must[^.]*.$"
+    ):
+        db.project(query=f"{ALL}a AS source, {end} AS target")
 
 
 def test_accounts_that_share_a_device(db, cypher):
@@ -139,3 +172,13 @@ def test_gds_ids_too_large_to_share_an_integer(gds, db, cypher, monkeypatch, mos
     graph = db.project(gds_graph="g", relationship_weight_property="w")
     assert graph.ids.tolist() == ids and graph.edge_count == 99
     assert graph.to_scipy().diagonal(1).tolist() == list(range(1, 100))
+
+
+@pytest.mark.gds
+def test_a_gds_name_that_is_listed_twice_is_refused(gds, db, cypher, monkeypatch):
+    """Community has no administrators, who see other users' graphs, so the listing repeats its own rows."""
+    project_in_gds(cypher, "NATURAL", "NATURAL")
+    monkeypatch.setattr(by_gds, "_LIST", f"UNWIND [1, 2] AS user {by_gds._LIST}")
+    for call in (db.project, db.estimate, db.write):
+        with pytest.raises(dk.InputError, match="lists 2 graphs called 'g'"):
+            call(gds_graph="g")

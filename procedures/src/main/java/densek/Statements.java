@@ -24,6 +24,8 @@ final class Statements {
             "It must return two nodes as `source` and `target`, and may return a number as `weight`.";
 
     private static final Pattern DATE = Pattern.compile("\\d{4}-\\d\\d-\\d\\d");
+    private static final Pattern COMMENT_OR_TEXT = Pattern.compile(
+            "//[^\\r\\n]*|/\\*.*?\\*/|`[^`]*`|'(?:[^'\\\\]++|\\\\.)*+'|\"(?:[^\"\\\\]++|\\\\.)*+\"", Pattern.DOTALL);
     private static final int SLICE = 50_000; // ids
 
     private Statements() {}
@@ -39,8 +41,23 @@ final class Statements {
         }
     }
 
+    private static boolean onlyReads(Result plan) {
+        return plan.getQueryExecutionType().queryType() == QueryExecutionType.QueryType.READ_ONLY;
+    }
+
+    /** Under densek.write, the caller's transaction would let a statement of the service's change anything. */
+    private static void requireReading(Transaction tx, String statement, Map<String, Object> values) {
+        try (Result plan = tx.execute("EXPLAIN " + statement, values)) {
+            if (!onlyReads(plan)) {
+                throw new DensekException("The service sent a statement that does not only read, so it was not run, "
+                        + "and nothing was written. Check that DENSEK_URL leads to `densek serve`.");
+            }
+        }
+    }
+
     /** Runs a statement of the service's on slices of the ids. Returns the lists that each slice gave. */
     static List<Object> byIds(Transaction tx, TerminationGuard guard, String statement, Nodes ids) {
+        requireReading(tx, statement, Map.of("ids", new long[0]));
         List<Object> parts = new ArrayList<>();
         for (int at = 0; at < ids.size(); at += SLICE) {
             guard.check();
@@ -57,8 +74,10 @@ final class Statements {
     static List<String> followUp(Transaction tx, Map<String, Object> asked) {
         List<String> notices = new ArrayList<>();
         if (asked != null) {
-            each(tx, (String) asked.get("statement"), map(asked.get("parameters")),
-                    row -> notices.add((String) row.get("notice")));
+            String statement = (String) asked.get("statement");
+            Map<String, Object> values = map(asked.get("parameters"));
+            requireReading(tx, statement, values);
+            each(tx, statement, values, row -> notices.add((String) row.get("notice")));
         }
         return notices;
     }
@@ -85,7 +104,7 @@ final class Statements {
         Map<String, Object> values = map(job.value("parameters"));
         List<String> unknown = new ArrayList<>();
         try (Result plan = tx.execute("EXPLAIN " + query, values)) {
-            if (plan.getQueryExecutionType().queryType() != QueryExecutionType.QueryType.READ_ONLY) {
+            if (!onlyReads(plan)) {
                 throw new DensekException("The query writes to the database. A projection may only read.");
             }
             if (!plan.columns().containsAll(List.of("source", "target"))) {
@@ -127,7 +146,7 @@ final class Statements {
     private record End(String column, boolean holdsIds) {
         End(String query, String column) {
             this(column, Pattern.compile("(?i:\\b(element)?id)\\(\\s*\\w+\\s*\\)\\s+(?i:AS)\\s+" + column + "\\b")
-                    .matcher(query)
+                    .matcher(COMMENT_OR_TEXT.matcher(query).replaceAll(" "))
                     .find());
         }
 
@@ -143,14 +162,16 @@ final class Statements {
         }
     }
 
-    /** For each of the caller's GDS graphs on this database, its labels, types and properties. */
+    /** For each GDS graph on this database: its labels, types and properties, and how often its name is listed. */
     static Map<String, Object> gdsShapes(Transaction tx) {
         Map<String, Object> shapes = new HashMap<>();
         try {
             each(
                     tx,
                     "CALL db.info() YIELD name CALL gds.graph.list() YIELD graphName, database, schemaWithOrientation "
-                            + "WHERE database = name RETURN graphName, schemaWithOrientation AS shape",
+                            + "WHERE database = name WITH graphName, collect(schemaWithOrientation) AS shapes "
+                            + "WITH graphName, shapes[0] AS first, size(shapes) AS listed "
+                            + "RETURN graphName, first {.*, listed} AS shape",
                     Map.of(),
                     row -> shapes.put((String) row.get("graphName"), row.get("shape")));
         } catch (QueryExecutionException e) {

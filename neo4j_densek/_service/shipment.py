@@ -9,7 +9,12 @@ from .._database.read import by_query, events, nodes, projection, rows, traits
 from .._database.read.links import EdgeCollector
 from .._database.selection import Selection
 from .._kernels.jit import Array
+from .._marks import key
+from .._notices import log
+from .._text import camel
 from . import wire
+
+_FOR_WRITING = ("write_property", "density_property", "score_property", "risk_property", "clear_outside")
 
 
 def statements(wanted: Selection) -> dict[str, str]:
@@ -37,6 +42,7 @@ def unpack(
         raise wire.malformed("it must have one key for each node")
     if wanted.time and not len(header.types or ()) == len(header.times or ()) == count:
         raise wire.malformed("it must have a type and a time for each relationship")
+    _note_unused(header)
     found = nodes.NodeSet([known], wanted, header.prefix, lambda: header.unique)
     if wanted.query:
         by_query.check_columns(header.columns, wanted)
@@ -56,6 +62,16 @@ def unpack(
         columns = numbers, nodes.objects(labels), nodes.objects(flags)
         about = traits.of(found, wanted, *(column[numbers >= 0] for column in columns))
     return ids, projection.of(found, edges, wanted, about)
+
+
+def _note_unused(header: wire.Shipment) -> None:
+    """A caller may expect these to add a column, or to be written all the same."""
+    unused = [key(name) for name in _FOR_WRITING if header.config.get(camel(name))]
+    if unused and header.mode != "write":
+        log.warning(
+            f"densek.{header.mode} writes nothing, so it ignores {' and '.join(unused)}. "
+            "Call densek.write to store properties."
+        )
 
 
 def _read(header: wire.Shipment, name: str, width: int) -> list[list[Any]]:

@@ -19,6 +19,7 @@ PAIRS = "MATCH (a)-[r]->(b) RETURN a AS source, b AS target"
 BOTH = {"densekCommunity": 0, "densekDensity": 2.0}
 OLD = {"densekCommunity": 0, "densekDensity": 9.0}
 RING = dict.fromkeys("abcde", BOTH)
+RING_AS_RING = {name: {"ring": 0, "densekDensity": 2.0} for name in "abcde"}
 ACCOUNTS = {"node_labels": ["Account"]}
 IN_GDS = "MATCH (a:Account)-->(b:Account) WITH gds.graph.project('t', a, b) AS g RETURN 1"
 BY_NUMBER = "MATCH (a)-->(b) WITH gds.graph.project('t', id(b) + 1, id(a) + 1) AS g RETURN 1"
@@ -81,7 +82,7 @@ CASES = {
         {**ACCOUNTS, "clear_outside": ["Account"], "write_property": "ring"},
         {"y": {"ring": "gold"}, "z": {"ring": 3}},
         {"y": "Shop", "z": "Closed"},
-        after={**{n: {"ring": 0, "densekDensity": 2.0} for n in "abcde"}, "y": {"ring": "gold"}},
+        after={**RING_AS_RING, "y": {"ring": "gold"}},
     ),
     "a typo in a spared label": Case(
         {**ACCOUNTS, "clear_outside": ["Shpo"]}, {"z": OLD}, {"z": "Shop"}, error="Did you mean 'Shop'"
@@ -109,7 +110,21 @@ CASES = {
         {"query": PAIRS.replace("RETURN", "SET a.x = 1 RETURN")}, error="may only read"
     ),
     "names for nodes": Case(
-        {"query": "MATCH (a)-->(b) RETURN a.name AS source, b AS target"}, error="two nodes"
+        {"query": "MATCH (a)-->(b) RETURN a.name AS source, b AS target"},
+        error="The query's `source` is not a node",
+    ),
+    "a relationship for a node, which only running tells": Case(
+        {"query": PAIRS.replace("a AS source", "[r, 1][0] AS source")},
+        error="is not a node. It must return two nodes",
+    ),
+    "a number that only a comment calls an id": Case(
+        {"query": PAIRS.replace("a AS source", "1 AS source /* id(a) AS source */")}, error="is not a node"
+    ),
+    "comments around a query": Case(
+        {"query": f"// all; of it\n/* 5 */ CYPHER 5 {PAIRS}; // done"}, after=RING
+    ),
+    "a column without an alias": Case(
+        {"query": f"{PAIRS}, a.name"}, after=RING, notice="'a.name' is ignored"
     ),
     "no rows by a typo": Case(
         {"query": PAIRS.replace("(a)", "(a:Acount)")}, {"a": OLD}, error="no rows.*Acount"
@@ -132,6 +147,28 @@ CASES = {
     ),
     "text under our own name is ours": Case(
         {}, {"a": {"densekCommunity": "x"}, "z": {"densekCommunity": "x"}}, after=RING, counts=(10, 0, 1)
+    ),
+    # Events, which are no nodes of the job
+    **{
+        f"an event keeps its {kind} {route}": Case(
+            {"via_labels": ["Pay"], "write_property": "ring", **keys},
+            {"x": {"ring": value, "densekDensity": 1.0}},
+            {"x": "Pay"},
+            "MATCH (x:Pay) SET x:Account",
+            after={**RING_AS_RING, "x": {"ring": value, "densekDensity": 1.0}},
+            notice=notice,
+        )
+        for kind, value, notice in (("text", "food", None), ("number", 7, "on 1 node outside"))
+        for route, keys in (("by labels", {}), ("in a query", {"query": PAIRS}))
+    },
+    "an event loses what has our own name": Case(
+        {"via_labels": ["Pay"]}, {"x": OLD}, {"x": "Pay"}, after=RING, counts=(10, 0, 2)
+    ),
+    "and another number on request": Case(
+        {"via_labels": ["Pay"], "write_property": "ring", "clear_outside": ["Account"]},
+        {"x": {"ring": 7}},
+        {"x": "Pay"},
+        after=RING_AS_RING,
     ),
     # GDS
     "gds: its own ids": Case({"gds_graph": "t"}, setup=BY_NUMBER, error="own ids.*cannot write"),
@@ -241,3 +278,11 @@ def test_a_read_carries_its_notices(cypher, mode):
     call = f"CALL densek.{mode}({{query: $q}}) YIELD notices RETURN DISTINCT notices"
     [([notice],)] = cypher(call, q=f"{PAIRS}, 3 AS amount")
     assert "'amount' is ignored" in notice
+
+
+@pytest.mark.parametrize("mode", ["stream", "stats"])
+def test_a_read_tells_of_keys_that_only_a_write_uses(cypher, mode):
+    two_rings(cypher)
+    call = f"CALL densek.{mode}($c) YIELD notices RETURN DISTINCT notices"
+    [([notice],)] = cypher(call, c={"scoreProperty": "s", "writeProperty": "w"})
+    assert notice.startswith(f"densek.{mode} writes nothing, so it ignores writeProperty and scoreProperty.")

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 from bank import IDENTITIES, JUNE, KEYS, MARCH, PAYMENTS, RING, SHARED, bank
 from neo4j.exceptions import ClientError
+from neo4j.time import Duration
 from support import edges_of, snapshot
 
 import neo4j_densek as dk
@@ -20,6 +21,8 @@ HOPS = "MATCH (a)-[:SENT|TO]->(b) RETURN a AS source, b AS target"
 PAIRS = "MATCH (a)-[:SENT]->(p)-[:TO]->(b) {} RETURN a AS source, b AS target"
 IN_GDS = "MATCH (a)-[:SENT|TO]->(b) WITH gds.graph.project('t', a, b) AS g RETURN 1"
 DIRECT = "MATCH (a)-[:SENT]->(p)-[:TO]->(b) CREATE (a)-[:PAID {at: %s, amount: p.amount}]->(b)"
+DATED_HOPS = "MATCH (a)-[r:SENT|TO|PAID]->(b) RETURN a AS source, b AS target, r.at AS at"
+ONE_DIRECT = "MATCH (a:Client {id: 40}), (b:Client {id: 41}) CREATE (a)-[:%s {at: date('2024-03-01')}]->(b)"
 PAID = {"relationship_types": ["PAID"], **SPRING}
 STORED_TIMES = [
     "p.at",
@@ -81,8 +84,32 @@ FOUND = {
         MARCH,
         None,
     ),
+    "a duration with a negative part": (
+        PAYMENTS | {"time_property": "at", "until": Duration(days=SPAN.days, hours=-2, nanoseconds=5)},
+        None,
+        MARCH,
+        None,
+    ),
     **{f"a time as {stored}": (PAID, DIRECT % stored, MARCH, None) for stored in STORED_TIMES},
     "a query's time": ({"query": PAIRS.format("") + ", p.at AS at", **SPRING}, None, MARCH, None),
+    "a dated row beside a query's events": (
+        {"via_labels": "Payment", "query": DATED_HOPS, **SPRING},
+        ONE_DIRECT % "PAID",
+        MARCH,
+        None,
+    ),
+    "a dated relationship of the type that leads to events": (
+        PAYMENTS | SPRING,
+        ONE_DIRECT % "SENT",
+        MARCH,
+        None,
+    ),
+    "a query that dates only the way into events": (
+        {"via_labels": "Payment", "query": DATED_HOPS, **SPRING},
+        "MATCH ()-[r:SENT]->(p) SET r.at = p.at",
+        MARCH,
+        None,
+    ),
     "a type without times": (
         PAID | {"relationship_types": ["PAID", "HAS_PHONE"]},
         DIRECT % "p.at",
@@ -135,7 +162,17 @@ REFUSED = {
         "'10/03/2024', which cannot be compared",
     ),
     "a time that nothing has": (IDENTITIES | SPRING, None, "Nothing that was projected has"),
-    "an odd flag": (IDENTITIES | {"flag_property": "name"}, None, "is 'Client no. .*must be true, 1"),
+    "an odd flag": (
+        IDENTITIES | {"flag_property": "name"},
+        None,
+        "'name' holds other text on the node [^ ]+ It must be true, 1",
+    ),
+    "a duration with months": (PAYMENTS | SPRING | {"since": Duration(months=1)}, None, "since must be"),
+    "a negative duration": (
+        PAYMENTS | SPRING | {"since": Duration(days=1, hours=-25)},
+        None,
+        "since must be",
+    ),
     "no flag": (
         IDENTITIES | {"flag_property": "bad"},
         "MATCH (c:Client) SET c.bad = false",
@@ -236,16 +273,29 @@ def test_events_give_the_graph_of_their_pairs(db, cypher):
 
 
 @DOORS
-def test_risks_are_written_on_the_flags_label_and_cleared_elsewhere(db, cypher, door):
+def test_a_kind_that_gets_no_risk_keeps_its_own(db, cypher, door):
     bank(cypher)
-    cypher("MATCH (p:Phone {number: 0}) SET p.risk = 7")
-    keys = IDENTITIES | {"flag_property": "bad", "risk_property": "risk", "score_property": "score"}
+    cypher("MATCH (p:Phone) WHERE p.number < 2 SET p.risk = [7, 0.5][p.number]")
+    result = door(db, cypher, IDENTITIES | {"flag_property": "bad", "risk_property": "risk"})
+    kept = cypher("MATCH (p:Phone) WHERE p.risk IS NOT NULL RETURN p.risk ORDER BY p.number")
+    assert kept == [(7,), (0.5,)]
+    assert result["nodePropertiesRemoved"] == 0
+    assert result["notices"][-1].startswith(
+        "'risk' is also set on 2 nodes whose kind gets no risk, such as 4:"
+    )
+
+
+@DOORS
+def test_risks_are_written_on_the_flags_label_and_our_own_cleared_elsewhere(db, cypher, door):
+    bank(cypher)
+    cypher("MATCH (p:Phone {number: 0}) SET p.densekRisk = 7")
+    keys = IDENTITIES | {"flag_property": "bad", "risk_property": "densekRisk", "score_property": "score"}
     result = door(db, cypher, keys)
     assert (result["nodePropertiesWritten"], result["nodePropertiesRemoved"]) == (22 + 300 + 893, 1)
-    assert cypher("MATCH (n) WHERE n.risk IS NOT NULL RETURN labels(n), count(*), avg(n.risk)") == [
-        (["Client"], 300, pytest.approx(1))
-    ]
-    risks = dict(cypher("MATCH (c:Client) RETURN 'Client:' + c.id, c.risk"))
+    assert cypher(
+        "MATCH (n) WHERE n.densekRisk IS NOT NULL RETURN labels(n), count(*), avg(n.densekRisk)"
+    ) == [(["Client"], 300, pytest.approx(1))]
+    risks = dict(cypher("MATCH (c:Client) RETURN 'Client:' + c.id, c.densekRisk"))
     assert {one["id"]: one["risk"] for one in result["suspects"]} == {name: risks[name] for name in RING[2:]}
     assert re.fullmatch("shares (a Phone|an Email) with 1 flagged Client", result["suspects"][0]["reason"])
     assert (
@@ -281,3 +331,18 @@ def test_nodes_stand_for_their_keys_in_include_and_flagged(cypher):
         "3}) YIELD size, flagged RETURN size, flagged"
     )
     assert cypher(call, labels=IDENTITIES["node_labels"], keys=KEYS) == [(3, 0), (11, 1)]
+
+
+@pytest.mark.parametrize(
+    ("far", "bound", "edges"),
+    [
+        ("datetime({epochMillis: 9223372036854775807})", "since", 1),
+        ("datetime({epochMillis: 9223372036854775807})", "until", 0),
+        ("date({year: 100000})", "since", 1),
+        ("localdatetime({year: -999999999})", "until", 1),
+    ],
+)
+def test_the_plugin_keeps_a_far_time_on_its_side(cypher, far, bound, edges):
+    cypher(f"CREATE (:Client)-[:PAID {{at: {far}}}]->(:Client)")
+    config = {"timeProperty": "at", bound: "2024-01-01"}
+    assert cypher("CALL densek.write($c) YIELD edgeCount RETURN edgeCount", c=config) == [(edges,)]

@@ -1,16 +1,20 @@
 package densek;
 
+import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
+import java.time.temporal.ChronoUnit;
 import java.time.temporal.Temporal;
 import java.time.temporal.TemporalAmount;
 
 /** Times as JSON, in the form of _database/read/timeline.py. The service compares them. */
 final class Times {
     private static final long DATED = 1L << 62;
+    // Seconds from 1970, some 60,000 years. That is beyond any bound, and a farther time would overflow.
+    private static final long FARTHEST = 2_000_000_000_000L;
 
     private Times() {}
 
@@ -20,16 +24,30 @@ final class Times {
                 : value instanceof LocalDateTime local ? local.toInstant(ZoneOffset.UTC)
                 : value instanceof LocalDate day ? day.atStartOfDay().toInstant(ZoneOffset.UTC) : null;
         if (instant != null) {
-            return instant.getEpochSecond() * 1_000_000 + instant.getNano() / 1000 - DATED;
+            long seconds = Math.max(-FARTHEST, Math.min(instant.getEpochSecond(), FARTHEST));
+            return seconds * 1_000_000 + instant.getNano() / 1000 - DATED;
         }
         return value == null ? Boolean.FALSE : value instanceof Number ? value : value.toString();
     }
 
-    /** A bound of the window: a date, a time or a duration becomes its ISO text. */
+    /** A bound of the window: a date or a time becomes its ISO text, and a duration its seconds. */
     static Object bound(Object value) {
         if (value instanceof ZonedDateTime zoned) {
             return zoned.toOffsetDateTime().toString();
         }
-        return value instanceof Temporal || value instanceof TemporalAmount ? value.toString() : value;
+        if (value instanceof TemporalAmount duration) {
+            return span(duration);
+        }
+        return value instanceof Temporal ? value.toString() : value;
+    }
+
+    /** Its parts may differ in sign. One with months, or below zero, stays as it reads, for the service to refuse. */
+    private static String span(TemporalAmount duration) {
+        BigDecimal seconds = BigDecimal.valueOf(duration.get(ChronoUnit.DAYS))
+                .multiply(BigDecimal.valueOf(24 * 60 * 60))
+                .add(BigDecimal.valueOf(duration.get(ChronoUnit.SECONDS)))
+                .add(BigDecimal.valueOf(duration.get(ChronoUnit.NANOS), 9));
+        boolean isSpan = duration.get(ChronoUnit.MONTHS) == 0 && seconds.signum() >= 0;
+        return isSpan ? seconds.stripTrailingZeros().toPlainString() + "s" : duration.toString();
     }
 }

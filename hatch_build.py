@@ -46,7 +46,8 @@ class PrecompileHook(BuildHookInterface):
 
     @property
     def _compiler(self) -> list[Requirement]:
-        return [one for one in map(Requirement, self.metadata.core.dependencies) if one.name in COMPILER]
+        wanted = [one for one in map(Requirement, self.metadata.core.dependencies) if one.name in COMPILER]
+        return [one for one in wanted if one.marker is None or one.marker.evaluate()]
 
     @cached_property
     def _installed_compiler_fits(self) -> bool:

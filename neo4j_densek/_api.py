@@ -4,43 +4,42 @@
 `densest` and `communities` also take a Spark DataFrame with `source`, `target` and maybe `weight`.
 """
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping
+from typing import Any, Unpack
 
 from ._errors import InputError
 from ._graph.graph import Graph, as_graph, as_listed
-from ._jobs import compute
 from ._jobs.community import Community
 from ._jobs.job import Job
+from ._jobs.job_keys import Role, keys_for
+from ._jobs.keywords import CommunitiesKeys, DensestKeys, FrameKeys, RunKeys, SearchKeys
 from ._kernels.jit import Array
 from ._notices import log
 from ._risks.backtest import Backtest
 from ._run import SparkFrame, runner
 from ._text import suggest
 
-if TYPE_CHECKING:
-    from ._jobs.flagged import Assessment
-
-_SEARCH_KEYS = ("include", "method", "rho", "time_limit", "max_gap", "seed", "concurrency")
-_SIZE_KEYS = ("k", "min_size", "max_size")
-_LIST_KEYS = ("objective", "min_density", "max_p_value", "max_q_value")
-_ENGINE_KEYS = ("engine", "collect_limit")
-_FRAME_KEYS = ("aggregation", "default_weight", "scratch")  # no keys of a job, which has no DataFrame
 _ELSEWHERE = {
-    **dict.fromkeys(_ENGINE_KEYS, "densest() and communities() have it, for a Spark DataFrame."),
-    **dict.fromkeys(_LIST_KEYS, "communities() has it, since the answer may then be that there is none."),
+    **dict.fromkeys(keys_for(Role.ENGINE), "densest() and communities() have it, for a Spark DataFrame."),
+    **dict.fromkeys(
+        keys_for(Role.LIST), "communities() has it, since the answer may then be that there is none."
+    ),
+    **dict.fromkeys(FrameKeys.__annotations__, "Give it to read() or Graph.from_edges()."),
+    "scratch": "It is for a Spark DataFrame.",
     "flagged": "communities() and risks() have it.",
     "count": "communities() finds several sets.",
     "weight": "Give it to read(), Graph.from_edges() or Graph.from_networkx().",
 }
 
 
-def _job(function: str, options: dict[str, Any], allowed: tuple[str, ...], **keys: Any) -> Job:
-    for key in options:
-        if key not in allowed:
-            hint = _ELSEWHERE.get(key) or suggest(key, {*allowed, *keys})
-            raise InputError(f"{function}() has no option {key!r}. {hint}")
-    return Job(**options, **keys)
+def _job(function: str, options: Mapping[str, Any], declared: type, **named: Any) -> Job:
+    """`declared` is the type of the function's options, and `named` are its own parameters."""
+    allowed = declared.__annotations__.keys() - FrameKeys.__annotations__.keys()
+    for name in options:
+        if name not in allowed:
+            hint = _ELSEWHERE.get(name) or suggest(name, {*allowed, *named})
+            raise InputError(f"{function}() has no option {name!r}. {hint}")
+    return Job(**options, **named)
 
 
 def _is_on_spark(g: Any, options: dict[str, Any]) -> bool:
@@ -62,18 +61,21 @@ def _is_on_spark(g: Any, options: dict[str, Any]) -> bool:
 
 
 def _request(
-    function: str, g: Any, options: dict[str, Any], allowed: tuple[str, ...], **keys: Any
+    function: str, g: Any, given: Mapping[str, Any], declared: type, **named: Any
 ) -> tuple[Graph | SparkFrame, Job]:
+    options = dict(given)
     if not _is_on_spark(g, options):
-        job = _job(function, options, allowed, **keys)
+        job = _job(function, options, declared, **named)
         return as_graph(g), job
-    source = SparkFrame(g, {key: options.pop(key) for key in _FRAME_KEYS if key in options})
+    source = SparkFrame(g, {name: options.pop(name) for name in FrameKeys.__annotations__ if name in options})
     if "weight" in options:
         raise InputError(f"{function}() has no option 'weight'. Name the DataFrame's column 'weight'.")
-    return source, _job(function, options, allowed + _ENGINE_KEYS, engine="spark", **keys)
+    return source, _job(function, options, declared, engine="spark", **named)
 
 
-def densest(g: Any, k: int | None = None, *, connected: bool = False, **options: Any) -> Community:
+def densest(
+    g: Any, k: int | None = None, *, connected: bool = False, **options: Unpack[DensestKeys]
+) -> Community:
     """The densest set of nodes that meets the constraints, with a proved bound.
 
     With no limit on size the answer is exact. Otherwise the problem is NP-hard: `gap` says how far
@@ -91,13 +93,16 @@ def densest(g: Any, k: int | None = None, *, connected: bool = False, **options:
 
     Raises:
         InputError: for a bad option; InfeasibleError when no set meets the constraints.
+
+    >>> g = dk.Graph.from_edges([("a", "b"), ("b", "c"), ("a", "c"), ("c", "d"), ("d", "e")])
+    >>> dk.densest(g, k=3)
+    Community(size=3, density=1, optimal, nodes=('a', 'b', 'c'))
     """
-    keys = _SIZE_KEYS + _SEARCH_KEYS
-    return runner.densest(*_request("densest", g, options, keys, k=k, connected=connected or False))
+    return runner.densest(*_request("densest", g, options, DensestKeys, k=k, connected=connected or False))
 
 
 def communities(
-    g: Any, count: int | None = None, *, connected: bool = True, **options: Any
+    g: Any, count: int | None = None, *, connected: bool = True, **options: Unpack[CommunitiesKeys]
 ) -> list[Community]:
     """Disjoint communities, best first. Takes `k` and the options of `densest`.
 
@@ -114,9 +119,12 @@ def communities(
     the graph without the communities before it. "surprise" asks for every group with far more links
     than its members' degrees explain, which may be none. "leads" adds smaller and sparser groups, in the
     order in which to open them, as far as they beat shuffled copies of the graph.
+
+    >>> g = dk.Graph.from_edges([("a", "b"), ("b", "c"), ("a", "c"), ("c", "d"), ("d", "e")])
+    >>> [one.nodes for one in dk.communities(g, count=5, max_size=3)]
+    [('a', 'b', 'c'), ('d', 'e')]
     """
-    keys = (*_SIZE_KEYS, *_SEARCH_KEYS, *_LIST_KEYS, "flagged")
-    source, job = _request("communities", g, options, keys, count=count, connected=connected)
+    source, job = _request("communities", g, options, CommunitiesKeys, count=count, connected=connected)
     result = runner.read(source, job, "stream")
     if result.backtest:
         _tell(result.backtest)
@@ -124,13 +132,17 @@ def communities(
 
 
 def profile(
-    g: Any, sizes: Iterable[int] | None = None, *, connected: bool = False, **options: Any
+    g: Any, sizes: Iterable[int] | None = None, *, connected: bool = False, **options: Unpack[SearchKeys]
 ) -> list[Community]:
     """The densest set of each size, in the order given. Takes the options of `densest`.
 
     Without `sizes`, about 20 are spread from 2 to 1,000. `time_limit` covers them all together.
+
+    >>> g = dk.Graph.from_edges([("a", "b"), ("b", "c"), ("a", "c"), ("c", "d"), ("d", "e")])
+    >>> [one.weight for one in dk.profile(g, sizes=[2, 3, 4])]
+    [1.0, 3.0, 4.0]
     """
-    job = _job("profile", options, _SEARCH_KEYS, connected=connected or False)
+    job = _job("profile", options, SearchKeys, connected=connected or False)
     return runner.profile(as_graph(g), job, sizes).communities
 
 
@@ -138,12 +150,15 @@ def scores(g: Any) -> Array:
     """Each node's level in the exact density decomposition, aligned with `g.ids`.
 
     The highest score is the maximum density, and the scores add up to the graph's weight.
+
+    >>> dk.scores(dk.Graph.from_edges([("a", "b"), ("b", "c"), ("a", "c"), ("d", "e")])).tolist()
+    [1.0, 1.0, 1.0, 0.5, 0.5]
     """
     graph = as_graph(g)
-    return as_listed(graph, compute.scores(graph, Job()))
+    return as_listed(graph, runner.scores(graph, Job()))
 
 
-def risks(g: Any, flagged: Iterable[Any], **options: Any) -> Array:
+def risks(g: Any, flagged: Iterable[Any], **options: Unpack[RunKeys]) -> Array:
     """Each node's risk, aligned with `g.ids`: how many times likelier than the average node of its kind it is
     to be flagged.
 
@@ -154,23 +169,32 @@ def risks(g: Any, flagged: Iterable[Any], **options: Any) -> Array:
         g: the graph.
         flagged: the ids of the known cases.
         **options: `time_limit`, `seed` and `concurrency`.
+
+    >>> g = dk.Graph.from_edges([(u, v) for v in range(60) for u in range(v - v % 6, v)])  # ten cliques
+    >>> risks = dk.risks(g, flagged=[0, 1, 2, 3])
+    >>> bool(risks[4] > 1 > risks[30])
+    True
     """
     graph = as_graph(g)
-    assessment = _assess("risks", graph, flagged, options)
+    assessment = runner.assess(graph, _job("risks", options, RunKeys, flagged=_or_empty(flagged)))
     _tell(assessment.backtest)
     return as_listed(graph, assessment.risks)
 
 
-def backtest(g: Any, flagged: Iterable[Any], **options: Any) -> Backtest:
-    """How many flags `risks` finds again when a quarter are hidden from it. Takes the same arguments."""
-    return _assess("backtest", as_graph(g), flagged, options).backtest
+def backtest(g: Any, flagged: Iterable[Any], **options: Unpack[RunKeys]) -> Backtest:
+    """How many flags `risks` finds again when a quarter are hidden from it. Takes the same arguments.
+
+    >>> g = dk.Graph.from_edges([(u, v) for v in range(600) for u in range(v - v % 6, v)])  # 100 cliques
+    >>> dk.backtest(g, flagged=range(24)).better_than_chance
+    True
+    """
+    job = _job("backtest", options, RunKeys, flagged=_or_empty(flagged))
+    return runner.assess(as_graph(g), job).backtest
 
 
-def _assess(function: str, graph: Graph, ids: Iterable[Any], options: dict[str, Any]) -> "Assessment":
-    from ._jobs import flagged
-
-    job = _job(function, options, ("time_limit", "seed", "concurrency"), flagged=() if ids is None else ids)
-    return flagged.assess(graph, job, compute.UNWATCHED, flagged.flags_of(graph, job, None))
+def _or_empty(ids: Iterable[Any] | None) -> Iterable[Any]:
+    """As a job key, None would mean that there are no flags to ask about."""
+    return () if ids is None else ids
 
 
 def _tell(outcome: Backtest) -> None:

@@ -1,7 +1,8 @@
 """`connect`, and the four modes of a job against a database."""
 
 import os
-from typing import Any, Self
+from collections.abc import Mapping
+from typing import Any, Self, Unpack
 
 import neo4j
 
@@ -9,9 +10,14 @@ from ._database.connection import Connection
 from ._database.login import find_login
 from ._errors import InputError
 from ._graph.graph import Graph
-from ._jobs.job import PROJECTION_KEYS, Job, with_keys
+from ._jobs.job import Job, with_keys
+from ._jobs.job_keys import Role, keys_for
+from ._jobs.keywords import GraphKeys, JobKeys
 from ._jobs.result import Estimate, Result
 from ._run import runner
+
+# Where the clients of graphdatascience keep what runs their queries. Aura's has a second, for its session.
+_RUNNERS = ("_db_query_runner", "_query_runner", "_fallback_query_runner")
 
 
 class Database:
@@ -20,33 +26,56 @@ class Database:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def project(self, job: Job | None = None, **keys: Any) -> Graph:
-        """Copy the selected part into memory. Its ids are element ids, or the values of `node_key`."""
+    def project(self, job: Job | None = None, **keys: Unpack[GraphKeys]) -> Graph:
+        """Copy the selected part into memory. Its ids are element ids, or the values of `node_key`.
+
+        >>> db.project(node_labels="Account", node_key="name").edge_count
+        19
+        """
         checked = _job(job, keys)
-        if unused := sorted(keys.keys() - PROJECTION_KEYS):
+        if unused := sorted(keys.keys() - keys_for(Role.GRAPH)):
             raise InputError(
                 f"project() only reads the graph, so it has no use for {unused[0]}. Use stream()."
             )
         return runner.load(self._connection, checked)[0]
 
-    def stream(self, job: Job | None = None, **keys: Any) -> Result:
-        """Find the communities. Nothing is written."""
+    def stream(self, job: Job | None = None, **keys: Unpack[JobKeys]) -> Result:
+        """Find the communities. Nothing is written.
+
+        >>> db.stream(node_labels="Account", node_key="name")[0].nodes
+        ('a', 'b', 'c', 'd', 'e')
+        """
         return runner.read(self._connection, _job(job, keys), "stream")
 
-    def stats(self, job: Job | None = None, **keys: Any) -> Result:
-        """As `stream`, but `to_dict()` leaves out the members."""
+    def stats(self, job: Job | None = None, **keys: Unpack[JobKeys]) -> Result:
+        """As `stream`, but `to_dict()` leaves out the members.
+
+        >>> [one.size for one in db.stats(node_labels="Account", max_size=5, count=2)]
+        [5, 4]
+        """
         return runner.read(self._connection, _job(job, keys), "stats")
 
-    def write(self, job: Job | None = None, **keys: Any) -> Result:
-        """Find the communities, label their members, and clear former members."""
+    def write(self, job: Job | None = None, **keys: Unpack[JobKeys]) -> Result:
+        """Find the communities, label their members, and clear former members.
+
+        >>> db.write(node_labels="Account", write_property="team").node_properties_written
+        10
+        """
         return runner.write(self._connection, _job(job, keys))
 
-    def estimate(self, job: Job | None = None, **keys: Any) -> Estimate:
-        """Predict the job's size and peak memory without moving the graph."""
+    def estimate(self, job: Job | None = None, **keys: Unpack[JobKeys]) -> Estimate:
+        """Predict the job's size and peak memory without moving the graph.
+
+        >>> db.estimate(node_labels="Account").fits
+        True
+        """
         return runner.estimate(self._connection, _job(job, keys))
 
     def close(self) -> None:
-        """Close the driver, unless it was the caller's."""
+        """Close the driver, unless it was the caller's.
+
+        >>> dk.connect().close()
+        """
         self._connection.close()
 
     def __enter__(self) -> Self:
@@ -56,7 +85,7 @@ class Database:
         self.close()
 
 
-def _job(job: Job | None, keys: dict[str, Any]) -> Job:
+def _job(job: Job | None, keys: Mapping[str, Any]) -> Job:
     if job is not None and not isinstance(job, Job):
         raise InputError(f"Expected a Job, not {type(job).__name__}. Pass job keys as keywords.")
     return Job(**keys) if job is None else with_keys(job, **keys)
@@ -79,6 +108,10 @@ def connect(
 
     What is not given comes from the file, then from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD and
     NEO4J_DATABASE.
+
+    >>> with dk.connect() as db:
+    ...     db.stats(node_labels="Account").node_count
+    12
     """
     if uri is None or isinstance(uri, str):
         return Database(Connection.open(find_login(uri, auth, database, env_file)).checked())
@@ -90,12 +123,16 @@ def connect(
 def _driver_of(client: Any) -> neo4j.Driver:
     """The driver inside a GraphDataScience client, which has no public way to hand it out."""
     holder = client
-    while holder is not None and not isinstance(getattr(holder, "__dict__", {}).get("_driver"), neo4j.Driver):
-        inner = getattr(holder, "__dict__", {})
-        holder = inner.get("_query_runner") or inner.get("_fallback_query_runner")
+    while holder is not None and not isinstance(_attributes(holder).get("_driver"), neo4j.Driver):
+        holder = next(filter(None, map(_attributes(holder).get, _RUNNERS)), None)
     if holder is None:
         raise InputError(
             f"Cannot connect through a {type(client).__name__}. "
             "Pass a URI, a neo4j.Driver or a GraphDataScience client."
         )
     return vars(holder)["_driver"]
+
+
+def _attributes(holder: Any) -> dict[str, Any]:
+    """Those that it has itself. A client makes up others when asked, for the procedures that it calls."""
+    return getattr(holder, "__dict__", {})

@@ -38,7 +38,7 @@ def keyword(name: str, value: Any) -> str:
 
 
 def set_to(name: str, value: Any) -> str:
-    """Reads "set objective to 'leads'", or "pass --objective leads"."""
+    """Reads "set objective to 'leads'", or "pass --objective leads". With False: "turn connected off"."""
     return _mark("set_to", name, value)
 
 
@@ -64,7 +64,7 @@ class Spelling:
         return f"{self.key(name)}={value!r}"
 
     def set_to(self, name: str, value: Any) -> str:
-        return f"set {self.key(name)} to {value!r}"
+        return f"turn {self.key(name)} off" if value is False else f"set {self.key(name)} to {value!r}"
 
 
 in_python_terms = Spelling()

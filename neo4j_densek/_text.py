@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 
 from ._errors import InputError
@@ -35,6 +35,12 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+def listed(words: Iterable[str], last_joint: str = "and") -> str:
+    """a, b and c."""
+    *firsts, last = words
+    return f"{', '.join(firsts)} {last_joint} {last}" if firsts else last
+
+
 def counted(count: int, label: str) -> str:
     """As `plural`, for a user's label or column: Address, Company, SSN, users."""
     if count != 1 and not re.search("[^su]s$", label):
@@ -49,12 +55,6 @@ def with_article(label: str) -> str:
 
 def in_bytes(count: int) -> str:
     return f"{count / 2**30:.1f} GiB" if count >= 2**30 else f"{count / 2**20:.0f} MiB"
-
-
-def respell(message: str, spellings: Mapping[str, str]) -> str:
-    """Spell the keys in a message as one door does. Quoted text and paths are the user's, and stay."""
-    pattern = r"(?<!\w)'[^']*'|(?<![\w/.-])[a-z_]+(?![\w/]|\.\w)"
-    return re.sub(pattern, lambda match: spellings.get(match[0], match[0]), message)
 
 
 def read_text(path: Path) -> str:

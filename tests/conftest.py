@@ -1,4 +1,4 @@
-"""One real Neo4j for the whole run. If it cannot start, the tests that need it fail."""
+"""One real Neo4j for each process of the run. If it cannot start, the tests that need it fail."""
 
 import os
 import signal
@@ -19,13 +19,11 @@ def pytest_make_parametrize_id(val):
 
 @pytest.hookimpl(tryfirst=True)  # before xdist reads the groups
 def pytest_collection_modifyitems(items):
-    """Tests that share a server run in one process, and so do the others of each module."""
+    """Spark's tests run in one process, and so do the others of each module."""
     for item in items:
         group = "spark" if "spark" in item.fixturenames else item.path.stem
         if "server" in item.fixturenames:
             item.add_marker("database")
-            if group != "spark" and not hasattr(item.module, "server"):
-                group = "neo4j"
         item.add_marker(pytest.mark.xdist_group(group))
 
 

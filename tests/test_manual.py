@@ -9,7 +9,10 @@ from pathlib import Path
 import pytest
 
 import neo4j_densek as dk
+from neo4j_densek._jobs.community import FIGURES
+from neo4j_densek._jobs.job_keys import KEYS
 from neo4j_densek._jobs.limits import LIMITS
+from neo4j_densek._marks import in_python_terms
 from neo4j_densek._workers import schedule
 
 ROOT = Path(__file__).parents[1]
@@ -75,15 +78,35 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
-def test_the_list_of_limits_is_the_one_that_refuses():
-    """After changing `LIMITS`, run this with UPDATE_DOCS=1."""
-    rows = ["| Where | Keys | Refusal |", "|---|---|---|"]
+def limit_rows():
+    yield "Where", "Keys", "Refusal"
     for subject, refusals in LIMITS.items():
         for keys, refusal in refusals.items():
             names = keys.split()
-            rows.append(f"| {subject} | `{'`, `'.join(names)}` | {refusal.replace('{key}', names[0])} |")
-    table = "<!-- limits -->\n" + "\n".join(rows) + "\n<!-- end -->"
-    wanted = re.sub("(?s)<!-- limits -->.*<!-- end -->", lambda _: table, text("reference.md"))
+            yield subject, f"`{'`, `'.join(names)}`", in_python_terms(refusal.replace("{key}", names[0]))
+
+
+def key_rows():
+    yield "Key", "Default", "Meaning"
+    for name, key in KEYS.items():
+        title = f"[`{name}`]({key.page})" if key.page else f"`{name}`"
+        option = f" (`{key.options[0]}`)" if key.options else ""
+        yield title + option, key.default_text, in_python_terms(key.help)
+
+
+def figure_rows():
+    yield "Figure", "Meaning"
+    yield from ((f"`{name}`", figure.meaning) for name, figure in FIGURES.items())
+
+
+@pytest.mark.parametrize("name, rows", [("limits", limit_rows), ("keys", key_rows), ("figures", figure_rows)])
+def test_the_reference_has_the_tables_that_the_code_reads(name, rows):
+    """After changing a limit, a key or a figure, run this with UPDATE_DOCS=1."""
+    header, *body = (f"| {' | '.join(row)} |" for row in rows())
+    table = "\n".join(
+        [f"<!-- {name} -->", header, "|---" * (header.count("|") - 1) + "|", *body, "<!-- end -->"]
+    )
     if os.environ.get("UPDATE_DOCS"):
-        PAGES["reference.md"].write_text(wanted, "utf-8")
+        page = re.sub(f"(?s)<!-- {name} -->.*?<!-- end -->", lambda _: table, text("reference.md"))
+        PAGES["reference.md"].write_text(page, "utf-8")
     assert table in text("reference.md")

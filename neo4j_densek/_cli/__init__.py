@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from .._errors import DensekError, InputError
+from .._errors import DensekError, InputError, marked
 from .._version import __version__
 from . import communities, console, demo, jobs, modes, report, serve
 from .commands import add_commands
@@ -62,7 +62,7 @@ def main() -> None:
     try:
         app(prog_name="densek")
     except DensekError as error:
-        console.fail(str(error))
+        console.fail(marked(error))
         sys.exit(2 if isinstance(error, InputError) else 1)
     except MemoryError:
         console.fail("Out of memory. Use a smaller graph, or a machine with more memory.")

@@ -1,31 +1,32 @@
-"""Commands that take whole groups of flags, and show them in panels."""
+"""Commands that take whole groups of options, and show them in panels."""
 
 import functools
 import inspect
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from typing import Any, ClassVar
 
 from typer import Typer
 from typer.core import TyperCommand
 
-from .options import note_repeated
+from .._jobs.job_keys import KEYS, Role
+from .job_options import JobOptions, note_repeated
 
-# Each panel's groups of flags, by class, and its single flags, by name. The rest go in the last.
-_PANELS = {
-    "Graph": ("ProjectionFlags",),
-    "Graph from a file": ("FileFlags",),
-    "Search": ("QuestionFlags", "SearchFlags", "sizes"),
-    "Members and known cases": ("MemberFlags",),
-    "Write": ("OutputFlags",),
-    "Dry run": ("DryRunFlags",),
-    "Spark": ("EngineFlags",),
+# Each panel's job keys, by role; its groups of options, by class; and its single options, by name.
+_PANELS: dict[str, tuple[Role | str, ...]] = {
+    "Graph": (Role.GRAPH,),
+    "Graph from a file": ("FileOptions",),
+    "Search": (Role.SIZE, Role.LIST, Role.SEARCH, Role.RUN, "sizes"),
+    "Members and known cases": (Role.MEMBERS, Role.FLAGS),
+    "Write": (Role.PROPERTY, Role.WRITE),
+    "Dry run": ("DryRunOptions",),
+    "Spark": (Role.ENGINE, "SparkOptions"),
     "Service": ("Http",),
     "Worker": ("Work",),
-    "Connection": ("LoginFlags",),
+    "Connection": ("LoginOptions",),
     "Output": ("form", "output", "log_format", "verbose"),
-    "Options": (),
+    "Options": (),  # the rest
 }
 _PANEL_OF = {member: title for title, members in _PANELS.items() for member in members}
 
@@ -33,7 +34,7 @@ _PANEL_OF = {member: title for title, members in _PANELS.items() for member in m
 class _InPanels(TyperCommand):
     """Typer's own panels need rich, which would double the time that help takes."""
 
-    group_of: ClassVar[dict[str, str]] = {}
+    group_of: ClassVar[dict[str, Role | str]] = {}
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         given = Counter(self.make_parser(ctx).parse_args(list(args))[2])
@@ -57,31 +58,50 @@ class _InPanels(TyperCommand):
                     formatter.write_dl(records)
 
 
+class _OptionGroup:
+    """A command's parameter that stands for several options: a dataclass, or job keys."""
+
+    def __init__(self, annotation: Any) -> None:
+        self._dataclass = annotation if is_dataclass(annotation) else None
+        marks = [one for one in getattr(annotation, "__metadata__", ()) if isinstance(one, JobOptions)]
+        self.options = marks[0].parameters() if marks else []
+        if self._dataclass:
+            self.options = list(inspect.signature(annotation).parameters.values())
+
+    def panel_key(self, option: str) -> Role | str:
+        return getattr(self._dataclass, "__name__", None) or KEYS[option].role
+
+    def take(self, values: dict[str, Any]) -> Any:
+        """The parameter's value, from its options' values, which are taken out of `values`."""
+        own = {option.name: values.pop(option.name) for option in self.options}
+        if callable(self._dataclass):
+            return self._dataclass(**own)
+        return {name: value for name, value in own.items() if value is not None}
+
+
 def add_commands(app: Typer, *commands: Callable[..., None]) -> None:
     """A command is named by its function, up to any underscore: `list_jobs` is `list`."""
     for command in commands:
         parameters = inspect.signature(command).parameters
-        groups: dict[str, Any] = {
-            name: one.annotation for name, one in parameters.items() if is_dataclass(one.annotation)
+        groups = {
+            name: group for name, one in parameters.items() if (group := _OptionGroup(one.annotation)).options
         }
-        group_of = {field.name: kind.__name__ for kind in groups.values() for field in fields(kind)}
+        group_of = {one.name: group.panel_key(one.name) for group in groups.values() for one in group.options}
         in_panels = type("Command", (_InPanels,), {"group_of": group_of})
         app.command(command.__name__.partition("_")[0], cls=in_panels)(_expand(command, groups))
 
 
-def _expand(command: Callable[..., None], groups: dict[str, Any]) -> Callable[..., None]:
-    """The command as typer should see it, with each field of each group as a flag."""
-    flags: list[inspect.Parameter] = []
+def _expand(command: Callable[..., None], groups: dict[str, _OptionGroup]) -> Callable[..., None]:
+    """The command as typer should see it, with each option of each group as a parameter."""
+    options: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():
-        flags += inspect.signature(groups[name]).parameters.values() if name in groups else [parameter]
+        options += groups[name].options if name in groups else [parameter]
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
-        built = {
-            name: kind(*(values.pop(field.name) for field in fields(kind))) for name, kind in groups.items()
-        }
+        built = {name: group.take(values) for name, group in groups.items()}
         command(**built, **values)
 
-    vars(run)["__signature__"] = inspect.Signature([flag.replace(kind=flag.KEYWORD_ONLY) for flag in flags])
-    run.__annotations__ = {flag.name: flag.annotation for flag in flags}
+    vars(run)["__signature__"] = inspect.Signature([one.replace(kind=one.KEYWORD_ONLY) for one in options])
+    run.__annotations__ = {one.name: one.annotation for one in options}
     return run

@@ -1,35 +1,35 @@
 """`densek communities ...`, for what tracking has stored."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from .._errors import InputError
 from .._status import Status
-from .._text import plural, printable
+from .._text import camel, plural, printable
 from . import console, output
-from .options import Format, FormatFlag, LoginFlags, ProjectionFlags, Text, flag, given, parse_age
+from .job_options import GraphOptions, job_keys
+from .options import Format, FormatOption, LoginOptions, Text, option, parse_age
 from .report import check_output, save_page
+
+if TYPE_CHECKING:
+    from .._jobs.figures import Figure
 
 _COUNTS = ("status", "rank", "size", "joined", "left")
 _TABLE = ("writeProperty", "communityId", *_COUNTS, "firstSeen", "lastChanged")
-_FIGURES = (
-    *("weight", "density", "edgeCount", "expectedEdges", "insideShare", "surprise", "pValue"),
-    *("strength", "qValue", "flagged", "risk"),
-)
-_SHOWN = ("density", "strength", "pValue", "qValue", "flagged", "risk")  # in the table, if any row has them
-Property = Annotated[Text, flag("NAME", "Only the communities in this property. Default: all.")]
+_SHOWN = ("density", "strength", "p_value", "q_value", "flagged", "risk")  # in the table, if any row has them
+Property = Annotated[Text, option("NAME", "Only the communities in this property. Default: all.")]
 
 
 def list_communities(
-    login: LoginFlags,
+    login: LoginOptions,
     write_property: Property = None,
     status: Annotated[
         Status | None, Option(case_sensitive=False, metavar="STATUS", help="Only NEW, CHANGED, SAME or GONE.")
     ] = None,
     limit: Annotated[int, Option(min=1, max=10**9, metavar="N", help="At most this many.")] = 1000,
-    form: FormatFlag = Format.table,
+    form: FormatOption = Format.table,
 ) -> None:
     """Show the stored communities, with those that are new or have changed first."""
     from .._database import community_nodes
@@ -47,7 +47,7 @@ def list_communities(
         ]
         output.table(("property", "community", *_COUNTS, "first seen", "last changed"), cells)
     else:
-        output.records(rows[:limit], (*_TABLE, "lastSeen", *_FIGURES), form)
+        output.records(rows[:limit], (*_TABLE, "lastSeen", *map(camel, _stored_figures())), form)
 
 
 def show(
@@ -55,11 +55,11 @@ def show(
     ids: Annotated[
         list[int] | None, Argument(metavar="[ID...]", help="Only these communities, also if long gone.")
     ] = None,
-    write_property: Annotated[Text, flag("NAME", "The tracked property. Default: the only one.")] = None,
-    form: FormatFlag = Format.table,
-    output: Annotated[Path | None, flag("FILE", "Write the HTML report instead.", "--output", "-o")] = None,
-    projection: ProjectionFlags,
-    login: LoginFlags,
+    write_property: Annotated[Text, option("NAME", "The tracked property. Default: the only one.")] = None,
+    form: FormatOption = Format.table,
+    output: Annotated[Path | None, option("FILE", "Write the HTML report instead.", "--output", "-o")] = None,
+    projection: GraphOptions,
+    login: LoginOptions,
 ) -> None:
     """Show the last tracked write's communities, with who joined and who left. Nothing is solved.
 
@@ -71,7 +71,7 @@ def show(
         check_output(output, [login.env_file])
         if form is not Format.table:
             raise InputError("--output writes the HTML report. Leave out --format, or redirect the output.")
-    elif given(projection):
+    elif projection:
         raise InputError("The graph's flags are for the report's drawings. Add --output, or leave them out.")
     with login.connect() as connection:
         run = last_run.read(connection, write_property, ids or [])
@@ -80,22 +80,27 @@ def show(
         from .._report.page import render
         from .._run import runner
 
-        graph, job, answer = runner.recall(connection, run.job(given(projection)), run.answer)
+        graph, job, answer = runner.recall(connection, run.job(job_keys(projection)), run.answer)
     save_page(output, render(graph, job, answer, [], None))
     print(printable(f"Wrote {output}, with {len(answer.result):,} of the stored communities."))
 
 
 def _print(rows: list[dict[str, Any]], title: str, form: Format) -> None:
+    from .._jobs.community import FIGURES
+
     if form is Format.json:
         return output.as_json(rows)
     if form is Format.csv:
-        columns = ("communityId", *_COUNTS, *_FIGURES)
+        columns = ("communityId", *_COUNTS, *map(camel, _stored_figures()))
         lines = ((*pair, *map(row.get, columns)) for row in rows for pair in _changes(row).items())
         return output.as_csv(("node", "change", *columns), lines)
     print(printable(title), end="\n\n")
-    shown = [key for key in _SHOWN if any(key in row for row in rows)]
-    cells = [[*map(row.get, ("communityId", *_COUNTS)), *map(_short, map(row.get, shown))] for row in rows]
-    output.table(("community", *_COUNTS, *(key.replace("Value", "-value") for key in shown)), cells)
+    shown = {camel(name): FIGURES[name] for name in _SHOWN if any(camel(name) in row for row in rows)}
+    cells = [
+        [*map(row.get, ("communityId", *_COUNTS)), *(_text(one, row.get(key)) for key, one in shown.items())]
+        for row in rows
+    ]
+    output.table(("community", *_COUNTS, *(one.title for one in shown.values())), cells)
     for row in rows:
         print(f"\nCommunity {row['communityId']} ({row['status']})")
         changes = _changes(row)
@@ -107,8 +112,18 @@ def _print(rows: list[dict[str, Any]], title: str, form: Format) -> None:
                 print(printable(f"  {kind}: {', '.join(names)}"))
 
 
-def _short(figure: object) -> object:
-    return f"{figure:.4g}" if isinstance(figure, float) else figure
+def _stored_figures() -> list[str]:
+    """Those that a CSV has after the counts."""
+    from .._jobs.community import figures_with
+    from .._jobs.figures import Basis
+
+    elsewhere = (*_COUNTS, "community_id", "edge_density")
+    return [name for name in figures_with(Basis.MEMBERS, Basis.GRAPH) if name not in elsewhere]
+
+
+def _text(figure: "Figure", value: object) -> object:
+    """A value that was edited by hand into another type is shown as it is."""
+    return figure.text(value) if isinstance(value, int | float) else value
 
 
 def _changes(row: dict[str, Any]) -> dict[Any, str]:
@@ -121,9 +136,9 @@ def _changes(row: dict[str, Any]) -> dict[Any, str]:
 
 
 def prune(
-    login: LoginFlags,
+    login: LoginOptions,
     older_than: Annotated[
-        str, flag("AGE", "Since one was last seen, such as 12h or 30d; 0 for all.")
+        str, option("AGE", "Since one was last seen, such as 12h or 30d; 0 for all.")
     ] = "90d",
     write_property: Property = None,
 ) -> None:

@@ -3,62 +3,14 @@
 import io
 import json
 import logging
-import re
-import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
-from .._marks import in_python_terms
 from .._notices import log
-from .._text import printable, respell
-from . import file_options
-
-_FLAGS = {
-    "relationship_weight_property": "--weight",
-    "node_labels": "--label",
-    "relationship_types": "--type",
-    "via_labels": "--via",
-    "time_property": "--time",
-    "flag_property": "--flag",
-} | {
-    name: "--" + name.replace("_", "-")
-    for name in (
-        *("default_weight", "min_weight", "node_key", "gds_graph", "min_size", "max_size"),
-        *("time_limit", "max_gap", "write_property", "density_property", "score_property"),
-        *("clear_outside", "min_density", "max_p_value", "max_q_value", "collect_limit", "risk_property"),
-    )
-}
-_PHRASES = {
-    **file_options.PHRASES,
-    "a value in parameters": "a value with --param NAME=VALUE",
-    "set objective to 'surprise'": "pass --objective surprise",
-    "set objective to 'leads'": "pass --objective leads",
-    "set max_q_value to 1": "pass --max-q-value 1",
-    "set engine to 'spark'": "pass --engine spark",
-    "and since or until": "and --since or --until",
-    "flag_property or flagged": "--flag or --flagged",
-    "turn connected off": "pass --no-connected",
-}
-
-
-def flag_of(key: str) -> str:
-    return _FLAGS.get(key, f"--{key}")
-
-
-def in_flags(message: str) -> str:
-    message = in_python_terms(message)
-    for phrase, flag in _PHRASES.items():
-        message = message.replace(phrase, flag)
-    return respell(re.sub(r"set (node_key|via_labels) to (\[.*?\])(?=\.$)", _repeated, message), _FLAGS)
-
-
-def _repeated(match: re.Match[str]) -> str:
-    """A key with a list, as flags."""
-    return "pass " + " ".join(
-        f"{_FLAGS[match[1]]} {shlex.quote(one)}" for one in re.findall("'(.*?)'", match[2])
-    )
+from .._text import printable
+from .job_options import in_shell_terms
 
 
 class _Handler(logging.Handler):
@@ -77,7 +29,8 @@ class _Handler(logging.Handler):
             details = "".join(f" {key}={value!r}" for key, value in fields.items())
             line = printable(f"{time} {record.levelname} {message}{details}")
         else:
-            line = printable(("Error: " if record.levelno >= logging.ERROR else "") + in_flags(message))
+            opening = "Error: " if record.levelno >= logging.ERROR else ""
+            line = printable(opening + in_shell_terms(getattr(record, "marked", message)))
         sys.stderr.write(line + "\n")
         sys.stderr.flush()
 

@@ -1,5 +1,6 @@
 """`densek demo`."""
 
+import shlex
 import signal
 import sys
 import time
@@ -10,7 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from . import console, output
-from .options import LoginFlags
+from .job_options import arguments
+from .options import LoginOptions
 
 if TYPE_CHECKING:
     from .._database.connection import Connection
@@ -61,7 +63,7 @@ def demo(
             url = running.enter_context(serving(Settings(port=0)))
             local = LocalNeo4j(plugins=[plugin.jar()], environment={"DENSEK_URL": url}, brief=True)
             server = running.enter_context(local)
-            connection = running.enter_context(LoginFlags(server.uri, *server.auth, "neo4j").connect())
+            connection = running.enter_context(LoginOptions(server.uri, *server.auth, "neo4j").connect())
             show("Loading payments")
             lists = {name: values.tolist() for name, values in graph._asdict().items()}
             statements.load(connection, **lists)
@@ -87,8 +89,7 @@ def _ask(connection: "Connection", planted: Counter[str], question: str, keys: d
     from .._jobs.job import Job
     from .._run import runner
 
-    flags = " ".join(f"{console.flag_of(key)} {value}" for key, value in keys.items())
-    print(f"\n{question}\n\n$ densek write {flags}\n", flush=True)
+    print(f"\n{question}\n\n$ densek write {shlex.join(arguments(keys))}\n", flush=True)
     job = Job(**keys)
     with console.progress("Starting") as show:
         result = runner.write(connection, job, compute.Watcher(show))

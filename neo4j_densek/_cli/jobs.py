@@ -14,20 +14,9 @@ from .._errors import DensekError, InputError
 from .._status import JOB_STATUSES
 from .._text import camel, plural, printable, suggest
 from . import console, output
-from .options import (
-    EngineFlags,
-    Format,
-    FormatFlag,
-    LoginFlags,
-    MemberFlags,
-    OutputFlags,
-    ProjectionFlags,
-    QuestionFlags,
-    SearchFlags,
-    given,
-    parse_age,
-)
-from .serve import LogFormat, LogFormatFlag
+from .job_options import WriteOptions, job_keys
+from .options import Format, FormatOption, LoginOptions, SparkOptions, parse_age
+from .serve import LogFormat, LogFormatOption
 
 _COLUMNS = ("id", "name", "status", "attempts", "createdAt", "finishedAt", "communityCount", "error")
 
@@ -52,7 +41,7 @@ def _show(jobs: list[dict[str, Any]], form: Format) -> None:
 
 
 def list_jobs(
-    login: LoginFlags,
+    login: LoginOptions,
     status: Annotated[
         JobStatus | None,
         Option(
@@ -60,7 +49,7 @@ def list_jobs(
         ),
     ] = None,
     limit: Annotated[int, Option(min=1, max=10**9, metavar="N", help="At most this many.")] = 50,
-    form: FormatFlag = Format.table,
+    form: FormatOption = Format.table,
 ) -> None:
     """Show jobs, newest first."""
     from .._database.queue import Queue
@@ -70,13 +59,9 @@ def list_jobs(
 
 
 def submit(
-    question: QuestionFlags,
-    search: SearchFlags,
-    projection: ProjectionFlags,
-    members: MemberFlags,
-    outputs: OutputFlags,
-    engine: EngineFlags,
-    login: LoginFlags,
+    given: WriteOptions,
+    spark: SparkOptions,
+    login: LoginOptions,
     name: Annotated[str | None, Option(metavar="TEXT", help="A note to know the job by.")] = None,
     wait: Annotated[
         bool, Option("--wait", help="Wait for the job to end; exit 1 unless it is DONE.")
@@ -87,9 +72,9 @@ def submit(
     from .._jobs.job import Job, check_method
     from .._workers.worker import WorkerSettings, job_of
 
-    if engine.spark_master or engine.spark_scratch:
+    if spark.spark_master or spark.spark_scratch:
         raise InputError("A queued job cannot choose where Spark runs. Set that in the worker's environment.")
-    keys = given(question, search, projection, members, outputs) | engine.apply()
+    keys = job_keys(given)
     check_method(Job(**keys))
     properties = {camel(key): value for key, value in keys.items()}
     job_of(properties, WorkerSettings(allowed=("*",)))
@@ -109,7 +94,7 @@ def submit(
 
 
 def cancel(
-    ids: Annotated[list[str], Argument(metavar="ID...", help="As `jobs list` shows.")], login: LoginFlags
+    ids: Annotated[list[str], Argument(metavar="ID...", help="As `jobs list` shows.")], login: LoginOptions
 ) -> None:
     """Stop jobs that are queued or running."""
     from .._database.queue import Queue
@@ -123,7 +108,7 @@ def cancel(
 
 
 def prune(
-    login: LoginFlags,
+    login: LoginOptions,
     older_than: Annotated[str, Option(metavar="AGE", help="Such as 12h or 30d; 0 for all.")] = "7d",
 ) -> None:
     """Delete the nodes of jobs that have ended."""
@@ -136,12 +121,12 @@ def prune(
 
 def run(
     file: Annotated[Path, Argument(metavar="FILE", help="A TOML file of jobs.")],
-    login: LoginFlags,
+    login: LoginOptions,
     names: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Default: every job.")] = None,
     check: Annotated[
         bool, Option("--check", help="Only validate the file, and show each job's next tick.")
     ] = False,
-    log_format: LogFormatFlag = LogFormat.text,
+    log_format: LogFormatOption = LogFormat.text,
 ) -> None:
     """Run a schedule file's jobs once, and print a line of JSON for each.
 

@@ -2,26 +2,24 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from .._errors import InputError
+from .._jobs.job_keys import KEYS
 from . import console, output
-from .file_options import FileFlags
-from .options import (
-    DryRunFlags,
-    EngineFlags,
-    Format,
-    FormatFlag,
-    LoginFlags,
-    MemberFlags,
-    OutputFlags,
-    ProjectionFlags,
-    QuestionFlags,
-    SearchFlags,
-    given,
+from .file_options import FileOptions
+from .job_options import (
+    Given,
+    LocalWriteOptions,
+    ProfileOptions,
+    ReadOptions,
+    WriteOptions,
+    job_keys,
+    option_of,
 )
+from .options import DryRunOptions, Format, FormatOption, LoginOptions, SparkOptions, given
 
 if TYPE_CHECKING:
     from .._database.connection import Connection
@@ -30,29 +28,21 @@ if TYPE_CHECKING:
     from .._run import File
 
 # With a file, these job keys are the reader's keywords.
-_FOR_READER = {
-    "relationship_weight_property": "weight",
-    "default_weight": "default_weight",
-    "aggregation": "aggregation",
-    "time_property": "time",
-    "since": "since",
-    "until": "until",
-}
+_FOR_READER = {name: one.reads for name, one in KEYS.items() if one.reads}
 Sizes = Annotated[
     list[str] | None,
     Option("--sizes", metavar="N,N,...", help="Such as 10,20,50. Default: about 20, from 2 to 1,000."),
 ]
 
 
-def job_of(projection: ProjectionFlags, file: FileFlags, *groups: Any, **keys: Any) -> "Job":
+def job_of(keys: Given, file: FileOptions, dry_run: DryRunOptions | None = None) -> "Job":
     from .._jobs.job import Job
 
     if file.file is None and (unused := given(file)):
-        raise InputError(
-            f"--{next(iter(unused)).replace('_', '-')} describes a file. Add --file, or leave it out."
-        )
-    job = Job(**given(projection, *groups) | keys | dict.fromkeys(_FOR_READER if file.file else ()))
-    if not job.track and any(isinstance(one, DryRunFlags) and one.write_property for one in groups):
+        raise InputError(f"{option_of(next(iter(unused)))} describes a file. Add --file, or leave it out.")
+    own = {name: value for name, value in keys.items() if not (file.file and name in _FOR_READER)}
+    job = Job(**job_keys(own), **given(dry_run or DryRunOptions()))
+    if dry_run and dry_run.write_property and not job.track:
         raise InputError(
             "Nothing is written here, so --write-property is only for --track. Add that, or leave it out."
         )
@@ -61,9 +51,9 @@ def job_of(projection: ProjectionFlags, file: FileFlags, *groups: Any, **keys: A
 
 @contextmanager
 def opened(
-    projection: ProjectionFlags, file: FileFlags, login: LoginFlags
+    keys: Given, file: FileOptions, login: LoginOptions
 ) -> Iterator[tuple["File | Connection", "Watcher"]]:
-    """The source that the flags name, and a watcher that shows the progress."""
+    """The source that the options name, and a watcher that shows the progress."""
     from .._jobs.compute import Watcher
     from .._run import File
 
@@ -72,11 +62,11 @@ def opened(
             with login.connect() as connection:
                 yield connection, Watcher(show)
         elif unused := sorted(given(login)):
-            raise InputError(f"{unused[0]} is for a database, but --file reads a file. Use one or the other.")
+            raise InputError(
+                f"{option_of(unused[0])} is for a database, but --file reads a file. Use one or the other."
+            )
         else:
-            options = given(file) | {
-                keyword: getattr(projection, key) for key, keyword in _FOR_READER.items()
-            }
+            options = given(file) | {keyword: keys.get(name) for name, keyword in _FOR_READER.items()}
             yield File(options.pop("file"), options), Watcher(show)
 
 
@@ -89,20 +79,18 @@ def parse_sizes(texts: list[str] | None) -> list[int] | None:
 
 def _reading(mode: str, summary: str) -> Callable[..., None]:
     def command(
-        question: QuestionFlags,
-        search: SearchFlags,
-        projection: ProjectionFlags,
-        members: MemberFlags,
-        file: FileFlags,
-        dry_run: DryRunFlags,
-        engine: EngineFlags,
-        login: LoginFlags,
-        form: FormatFlag = Format.table,
+        keys: ReadOptions,
+        file: FileOptions,
+        dry_run: DryRunOptions,
+        spark: SparkOptions,
+        login: LoginOptions,
+        form: FormatOption = Format.table,
     ) -> None:
         from .._run import Detail, runner
 
-        job = job_of(projection, file, question, search, members, dry_run, **engine.apply())
-        with opened(projection, file, login) as (source, watcher):
+        spark.apply(keys.get("engine"))
+        job = job_of(keys, file, dry_run)
+        with opened(keys, file, login) as (source, watcher):
             detail = Detail.CAPTIONS if mode == "stream" and form is Format.table else Detail.ASKED
             result = runner.read(source, job, mode, watcher, detail)
         output.result(result, job, form)
@@ -116,38 +104,31 @@ stats = _reading("stats", "Find dense communities and show only their figures.")
 
 
 def write(
-    question: QuestionFlags,
-    search: SearchFlags,
-    projection: ProjectionFlags,
-    members: MemberFlags,
-    outputs: OutputFlags,
-    engine: EngineFlags,
-    login: LoginFlags,
-    form: FormatFlag = Format.table,
+    keys: WriteOptions,
+    spark: SparkOptions,
+    login: LoginOptions,
+    form: FormatOption = Format.table,
 ) -> None:
     """Find dense communities and write them to their nodes."""
     from .._jobs import compute
     from .._run import runner
 
-    job = job_of(projection, FileFlags(), question, search, members, outputs, **engine.apply())
+    spark.apply(keys.get("engine"))
+    job = job_of(keys, FileOptions())
     with console.progress("Connecting") as show, login.connect() as connection:
         result = runner.write(connection, job, compute.Watcher(show))
     output.result(result, job, form)
 
 
 def estimate(
-    question: QuestionFlags,
-    search: SearchFlags,
-    projection: ProjectionFlags,
-    members: MemberFlags,
-    outputs: OutputFlags,
-    login: LoginFlags,
-    form: FormatFlag = Format.table,
+    keys: LocalWriteOptions,
+    login: LoginOptions,
+    form: FormatOption = Format.table,
 ) -> None:
     """Predict a job's size and peak memory."""
     from .._run import runner
 
-    job = job_of(projection, FileFlags(), question, search, members, outputs)
+    job = job_of(keys, FileOptions())
     with console.progress("Counting"), login.connect() as connection:
         figures = runner.estimate(connection, job).to_dict()
     if form is Format.json:
@@ -159,22 +140,22 @@ def estimate(
 def profile(
     *,
     sizes: Sizes = None,
-    search: SearchFlags,
-    projection: ProjectionFlags,
-    file: FileFlags,
-    login: LoginFlags,
-    form: FormatFlag = Format.table,
+    keys: ProfileOptions,
+    file: FileOptions,
+    login: LoginOptions,
+    form: FormatOption = Format.table,
 ) -> None:
     """Show the best density at each size, to help choose k."""
     from .._run import runner
 
-    job, chosen = job_of(projection, file, search, connected=bool(search.connected)), parse_sizes(sizes)
-    with opened(projection, file, login) as (source, watcher):
+    job = job_of({"connected": False} | keys, file)
+    chosen = parse_sizes(sizes)
+    with opened(keys, file, login) as (source, watcher):
         result = runner.profile(source, job, chosen, watcher)
     output.result(result, job, form)
 
 
-def methods(form: FormatFlag = Format.table) -> None:
+def methods(form: FormatOption = Format.table) -> None:
     """List the methods, with their guarantees and costs."""
     from .._methods import catalogue
 

@@ -74,12 +74,9 @@ def result(found: "Result", job: "Job", form: Format) -> None:
     if form is Format.json:
         return as_json(found.to_dict())
     from .._jobs import tables
-    from .._jobs.job import has_flags
+    from .._jobs.community import figures_of
 
-    # New columns go last, so that those of earlier releases keep their places.
-    leads, flags = job.objective == "leads", has_flags(job)
-    figures = [*tables.FIGURES, *tables.TRACKED * job.track, "strength", *["q_value"] * leads]
-    figures += ["flagged"] * flags + ["risk"] * (flags and leads)
+    figures = tables.columns(figures_of(job))
     if found.mode == "stream" or job.show:
         return as_csv(*tables.by_member(found.communities, figures, job.show))
     header, rows = tables.by_community(found.communities, figures)

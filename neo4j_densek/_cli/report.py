@@ -7,54 +7,40 @@ from typing import Annotated
 from typer import Option
 
 from .._errors import InputError, ResourceError
+from .._jobs.job_keys import Role, keys_for
 from .._text import printable
-from .file_options import FileFlags
+from .file_options import FileOptions
+from .job_options import LocalReadOptions
 from .modes import Sizes, job_of, opened, parse_sizes
-from .options import DryRunFlags, LoginFlags, MemberFlags, ProjectionFlags, QuestionFlags, SearchFlags
+from .options import DryRunOptions, LoginOptions
 
-_NOT_BY_SIZE = (
-    "objective",
-    "k",
-    "min_size",
-    "max_size",
-    "min_density",
-    "max_p_value",
-    "max_q_value",
-    "method",
-    "rho",
-    "show",
-    "flag_property",
-    "flagged",
-)
+# The chart of density against size takes none of these from the job.
+_NOT_BY_SIZE = [*keys_for(Role.LIST, Role.SIZE, Role.MEMBERS, Role.FLAGS), "method", "rho"]
 
 
 def report(
     *,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The HTML file to write.")],
-    question: QuestionFlags,
+    keys: LocalReadOptions,
     sizes: Sizes = None,
-    search: SearchFlags,
-    projection: ProjectionFlags,
-    members: MemberFlags,
-    file: FileFlags,
-    dry_run: DryRunFlags,
-    login: LoginFlags,
+    file: FileOptions,
+    dry_run: DryRunOptions,
+    login: LoginOptions,
 ) -> None:
     """Write a page that explains and draws each community."""
-    from .._jobs.job import with_keys
+    from .._jobs.job import objective_of, with_keys
     from .._report.page import render
     from .._run import Detail, runner
 
-    job, chosen = job_of(projection, file, question, search, members, dry_run), parse_sizes(sizes)
-    check_output(output, [file.file, members.flagged, login.env_file])
-    with opened(projection, file, login) as (source, watcher):
+    job = job_of(keys, file, dry_run)
+    chosen = parse_sizes(sizes)
+    check_output(output, [file.file, keys.get("flagged"), login.env_file])
+    with opened(keys, file, login) as (source, watcher):
         graph, job, answer = runner.examine(source, job, "stream", watcher, Detail.LINK_TYPES)
         profile = []
-        if job.objective == "density" or chosen:
-            by_size, first = (
-                with_keys(job, **dict.fromkeys(_NOT_BY_SIZE)),
-                [one.size for one in answer.result][:1],
-            )
+        if objective_of(job).proves or chosen:
+            by_size = with_keys(job, **dict.fromkeys(_NOT_BY_SIZE))
+            first = [one.size for one in answer.result][:1]
             profile = runner.profile(graph, by_size, chosen, watcher, first).communities
         watcher.progress("Drawing")
         save_page(output, render(graph, job, answer, profile, file.file.name if file.file else None))

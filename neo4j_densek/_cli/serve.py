@@ -14,7 +14,7 @@ from typer import Argument, Option
 from .._errors import InputError, UnavailableError
 from .._text import read_text
 from . import console
-from .options import LoginFlags, Texts, flag
+from .options import LoginOptions, Texts, option
 
 if TYPE_CHECKING:
     from .._workers.worker import Worker
@@ -25,7 +25,7 @@ class LogFormat(StrEnum):
     json = "json"
 
 
-LogFormatFlag = Annotated[
+LogFormatOption = Annotated[
     LogFormat,
     Option(metavar="FORMAT", envvar="DENSEK_LOG_FORMAT", help="text or json, for the log on stderr."),
 ]
@@ -43,7 +43,7 @@ class Http:
     token_file: Annotated[
         Path | None, Option(metavar="FILE", envvar="DENSEK_TOKEN_FILE", help="Read the token from here.")
     ] = None
-    max_request_size: Annotated[str, flag("SIZE", "The largest graph from the plugin.")] = "1g"
+    max_request_size: Annotated[str, option("SIZE", "The largest graph from the plugin.")] = "1g"
     max_solves: Annotated[
         int, Option(metavar="N", min=1, max=1000, help="Solves at once for the plugin.")
     ] = 8
@@ -51,9 +51,9 @@ class Http:
 
 @dataclass
 class Work:
-    schedule: Annotated[Path | None, flag("FILE", "A TOML file of jobs to queue on time.")] = None
+    schedule: Annotated[Path | None, option("FILE", "A TOML file of jobs to queue on time.")] = None
     allow_write: Annotated[
-        Texts, flag("PROPERTY", "A property or glob that job nodes may write; repeatable. Default: densek*")
+        Texts, option("PROPERTY", "A property or glob that job nodes may write; repeatable. Default: densek*")
     ] = None
     lease: Annotated[
         float,
@@ -72,8 +72,8 @@ class Work:
 def serve(
     http: Http,
     work: Work,
-    login: LoginFlags,
-    log_format: LogFormatFlag = LogFormat.text,
+    login: LoginOptions,
+    log_format: LogFormatOption = LogFormat.text,
     verbose: Annotated[bool, Option("--verbose", help="Log each step of a job.")] = False,
 ) -> None:
     """Solve for the Cypher procedures. Given a database, also run queued jobs and schedules."""
@@ -103,7 +103,9 @@ def serve(
     console.log.info("Stopped")
 
 
-def _worker(work: Work, login: LoginFlags, stopping: threading.Event, running: ExitStack) -> "Worker | None":
+def _worker(
+    work: Work, login: LoginOptions, stopping: threading.Event, running: ExitStack
+) -> "Worker | None":
     from .._database.queue import Queue
     from .._workers import schedule
     from .._workers.worker import Worker, WorkerSettings

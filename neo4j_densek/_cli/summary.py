@@ -1,53 +1,26 @@
 """A result as text for people, within 100 columns."""
 
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from .._jobs.community import (
+    FIGURES,
     Community,
+    cell,
     change_text,
-    expected_text,
-    gap_text,
     numbered,
-    p_text,
-    q_text,
+    table_figures,
     why_none,
 )
 from .._jobs.identify import makeup
 from .._jobs.job import Job
 from .._jobs.member import Member
-from .._jobs.objectives import OBJECTIVES
 from .._jobs.result import Result, Suspect
 from .._risks import backtest
 from .._text import plural, printable
-from .console import in_flags
+from .job_options import in_shell_terms
 
-
-def _figure(value: float) -> str:
-    return f"{value:.6f}" if value == 0 or 1e-3 <= value < 1e6 else f"{value:.6e}"
-
-
-_CELLS: dict[str, Callable[[Community], str]] = {
-    "status": lambda one: one.status or "",
-    "change": change_text,
-    "rank": lambda one: str(one.rank),
-    "size": lambda one: str(one.size),
-    "weight": lambda one: f"{one.weight:.10g}",
-    "density": lambda one: _figure(one.density),
-    "edge density": lambda one: f"{one.edge_density:.1%}",
-    "upper bound": lambda one: _figure(one.upper_bound or 0.0),
-    "gap": gap_text,
-    "links": lambda one: str(one.edge_count),
-    "expected": expected_text,
-    "inside": lambda one: f"{one.inside_share:.0%}",
-    "surprise": lambda one: f"{one.surprise:.1f}",
-    "p-value": p_text,
-    "strength": lambda one: f"{one.strength:.2f}",
-    "q-value": q_text,
-    "flagged": lambda one: str(one.flagged),
-    "risk": lambda one: f"{one.risk or 0:.1f}",
-}
-_DISPENSABLE = ("edge density", "weight")  # to make room for what has changed
+_DISPENSABLE = ("edge_density", "weight")  # to make room for what has changed
 _SUSPECTS = 10
 _WIDEST = 48  # a longer cell pushes the rest of its row aside
 
@@ -55,19 +28,10 @@ _WIDEST = 48  # a longer cell pushes the rest of its row aside
 def show(found: Result, job: Job) -> None:
     communities = numbered(found.communities)
     if communities:
-        titles = OBJECTIVES[job.objective].columns
-        if job.track:
-            titles = ("status", "change", "rank", *(title for title in titles if title not in _DISPENSABLE))
-        if found.backtest:
-            titles = (*titles, "flagged", *["risk"] * (job.objective == "leads"))
-        rows = [[str(i), *(_CELLS[title](one) for title in titles)] for i, one in communities]
-        _print_table(["#" if found.mode == "profile" else "community", *titles], rows)
+        _print_figures(communities, job, "#" if found.mode == "profile" else "community")
     else:
-        print(
-            textwrap.fill(
-                in_flags(f"No community: {why_none(job, found.edge_count)}."), 100, break_on_hyphens=False
-            )
-        )
+        reason = in_shell_terms(why_none(job, found.edge_count))
+        print(textwrap.fill(f"No community: {reason}.", 100, break_on_hyphens=False))
     if found.gone:
         gone = ", ".join(f"community {one.community_id} ({plural(one.left, 'member')})" for one in found.gone)
         print(textwrap.fill(f"GONE: {gone}.", 100), end="\n\n")
@@ -87,6 +51,19 @@ def show(found: Result, job: Job) -> None:
         _print_written(found)
     elif job.track:
         print("This was a dry run: nothing was written.")
+
+
+def _print_figures(communities: Sequence[tuple[int, Community]], job: Job, first_title: str) -> None:
+    names = table_figures(job)
+    if job.track:
+        names = ["status", "rank", *(name for name in names if name not in _DISPENSABLE)]
+    header = [first_title, *(FIGURES[name].title for name in names)]
+    rows = [[str(number), *(cell(one, name) for name in names)] for number, one in communities]
+    if job.track:
+        header.insert(2, "change")
+        for row, (_, one) in zip(rows, communities, strict=True):
+            row.insert(2, change_text(one))
+    _print_table(header, rows)
 
 
 def _print_members(number: int, community: Community, job: Job) -> None:

@@ -14,7 +14,8 @@ from .._kernels.jit import Array
 from . import compute
 from .community import updated
 from .compute import NO_STARTS, Groups, Starts, Watcher, millis_since
-from .job import Job, has_flags
+from .job import Job, has_flags, objective_of
+from .objectives import loaded
 from .result import Result
 
 _FOR_RISKS = 1 / 3  # of the time limit, where the search for communities has no use for them
@@ -74,9 +75,11 @@ def _with_flags(
 ) -> Answer:
     from . import flagged, suspects  # their kernels load only for a job with flags
 
-    flags, began = flagged.flags_of(graph, job, traits), time.perf_counter()
-    if job.objective == "leads" and not known:
-        groups, assessment = flagged.leads(graph, job, watcher, starts, flags)
+    flags = flagged.flags_of(graph, job, traits)
+    began = time.perf_counter()
+    search = objective_of(job).search_with_flags
+    if search and not known:
+        groups, assessment = loaded(search)(graph, job, watcher, starts, flags)
     else:
         limit = job.time_limit
         assessment = flagged.assess(graph, _within(job, limit and limit * _FOR_RISKS), watcher, flags)

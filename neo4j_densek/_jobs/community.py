@@ -1,91 +1,144 @@
-"""A set of nodes in the caller's terms, with its figures."""
+"""A set of nodes in the caller's terms, and the one description of each of its figures."""
 
 import html
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-import numpy as np
-
-from .._graph.graph import Graph, ids_of
-from .._graph.sets import Sets
-from .._kernels.jit import Array
-from .._solve.result import Found
 from .._status import place_of
-from .._surprise.chance import Figures
 from .._text import camel, plural
-from .job import Job
+from .figures import Basis, Figure, aligned, expectation, figure, probability, rounded, share, whole
+from .job import Job, has_flags, objective_of
 from .member import Member
-from .objectives import OBJECTIVES
 
 
+def _tracked(job: Job) -> bool:
+    return job.track
+
+
+def _has_q_values(job: Job) -> bool:
+    return "q_value" in objective_of(job).columns
+
+
+def ranks_by_risk(job: Job) -> bool:
+    return has_flags(job) and objective_of(job).search_with_flags is not None
+
+
+# fmt: off
 @dataclass(frozen=True, repr=False)
 class Community:
     """A tightly knit set of nodes: how far from the densest possible it can be, and how far from chance.
 
-    Attributes:
-        nodes: the caller's ids, sorted.
-        size: the number of nodes.
-        weight: the total weight of the edges inside; their count when unweighted.
-        density: weight / size.
-        edge_density: the edges inside over size·(size−1)/2; 0 for a single node.
-        upper_bound: a proved limit on the density of any set that meets the same constraints; None
-            under the objectives "surprise" and "leads".
-        gap: 1 − density / upper_bound; 0 when the bound is 0, and None when there is none.
-        optimal: true only when proved.
-        connected: whether the set is connected, asked for or not.
-        method: the method that found it.
-        edge_count: the number of edges inside.
-        expected_edges: how many the members' degrees would give by chance.
-        inside_share: the share of the members' edges that stay inside.
-        surprise: how far edge_count stands out from expected_edges, allowing for the choice of members.
-        p_value: a limit on the chance that a random graph holds any allowed set that stands out as much.
-        community_id, rank, status, joined, left: with `track`, its lasting number; its place in this run,
-            from 0; "NEW", "SAME" or "CHANGED"; and how many members it gained and lost. Otherwise None.
-        strength: the evidence against chance, over the cost of naming the members. From about 1, it is
-            significant.
-        q_value: under "leads", the estimated share of chance groups among the leads down to this one.
-        flagged: with flags, how many of its members are flagged.
-        risk: under "leads" with flags, the risk of its unflagged members, by which leads are ordered.
-        members: with `show`, or with flags, a `Member` for each of `nodes`.
+    `nodes` are the caller's ids, sorted. With `show`, or with flags, `members` has a `Member` for each. The
+    other fields are its figures.
+
+    >>> community = dk.densest(dk.Graph.from_edges([("a", "b"), ("b", "c"), ("a", "c"), ("c", "d")]), k=3)
+    >>> community.nodes, community.density, community.optimal
+    (('a', 'b', 'c'), 1.0, True)
     """
 
     nodes: tuple[Any, ...]
-    size: int
-    weight: float
-    density: float
-    edge_density: float
-    upper_bound: float | None
-    gap: float | None
-    optimal: bool
-    connected: bool
-    method: str
-    edge_count: int = 0
-    expected_edges: float = 0.0
-    inside_share: float = 0.0
-    surprise: float = 0.0
-    p_value: float = 1.0
-    community_id: int | None = None
-    rank: int | None = None
-    status: str | None = None
-    joined: int | None = None
-    left: int | None = None
-    strength: float = 0.0
-    q_value: float | None = None
-    flagged: int | None = None
-    risk: float | None = None
+    size: int = figure("size", "The number of members.", Basis.MEMBERS, page_form=whole)
+    weight: float = figure(
+        "weight", "The total weight of the edges inside, or their count in an unweighted graph.",
+        Basis.MEMBERS, "{:.10g}".format, "{:,.10g}".format,
+    )
+    density: float = figure("density", "The weight over the size.", Basis.MEMBERS, aligned, rounded)
+    edge_density: float = figure(
+        "edge density", "The edges inside, over size·(size−1)/2. It is 0 for a single node.",
+        Basis.MEMBERS, "{:.1%}".format,
+    )
+    upper_bound: float | None = figure(
+        "upper bound",
+        "A proved limit on the density of any set that meets the same constraints. It is None unless the "
+        "objective is `density`.",
+        Basis.PROOF, aligned, rounded,
+    )
+    gap: float | None = figure(
+        "gap", "1 − density / upper bound. It is 0 when the bound is 0, and None when there is none.",
+        Basis.PROOF, share,
+    )
+    optimal: bool = figure(
+        "optimal", "True only when proved; for fractional or huge weights, to a relative 10⁻¹².", Basis.PROOF,
+    )
+    connected: bool = figure("connected", "Whether the set is connected, asked for or not.", Basis.PROOF)
+    method: str = figure("method", "What found it.", Basis.JOB)
+    edge_count: int = figure("links", "The number of edges inside.", Basis.MEMBERS, page_form=whole, absent=0)
+    expected_edges: float = figure(
+        "expected", "How many edges the members' degrees would give by chance.",
+        Basis.GRAPH, expectation, absent=0.0,
+    )
+    inside_share: float = figure(
+        "inside", "The share of the members' edges that stay inside.",
+        Basis.MEMBERS, "{:.0%}".format, absent=0.0,
+    )
+    surprise: float = figure(
+        "surprise",
+        "How far the set [stands out from chance](surprise.md#the-figures), allowing for the choice of "
+        "members.",
+        Basis.GRAPH, "{:.1f}".format, "{:,.1f}".format, absent=0.0,
+    )
+    p_value: float = figure(
+        "p-value", "A limit on the chance that a random graph holds any allowed set that stands out as much.",
+        Basis.GRAPH, probability, absent=1.0,
+    )
+    community_id: int | None = figure(
+        "community", "With `track`, its [lasting number](tracking.md#results).",
+        Basis.GRAPH, applies=_tracked,
+    )
+    rank: int | None = figure(
+        "rank", "With `track`, its place in this run, from 0.", Basis.GRAPH, applies=_tracked,
+    )
+    status: str | None = figure(
+        "status", "With `track`: NEW, SAME or CHANGED.", Basis.CHANGE, applies=_tracked,
+    )
+    joined: int | None = figure(
+        "joined", "With `track`, how many members it gained.", Basis.CHANGE, applies=_tracked,
+    )
+    left: int | None = figure(
+        "left", "With `track`, how many members it lost.", Basis.CHANGE, applies=_tracked,
+    )
+    strength: float = figure(
+        "strength",
+        "[The evidence against chance](leads.md#strength), over the cost of naming the members. From about "
+        "1, it is significant.",
+        Basis.GRAPH, "{:.2f}".format, absent=0.0,
+    )
+    q_value: float | None = figure(
+        "q-value",
+        "Under `leads`, [the estimated share of chance groups](leads.md#the-q-value) among the leads down to "
+        "this one.",
+        Basis.GRAPH, probability, applies=_has_q_values,
+    )
+    flagged: int | None = figure(
+        "flagged", "With [flags](flags.md), how many members are flagged.", Basis.GRAPH, applies=has_flags,
+    )
+    risk: float | None = figure(
+        "risk",
+        "Under `leads` with flags, the mean risk of its unflagged members, by which leads are ordered.",
+        Basis.GRAPH, "{:.1f}".format, "{:,.1f}".format, applies=ranks_by_risk,
+    )
     members: tuple[Member, ...] | None = field(default=None, hash=False)
+    # fmt: on
 
     def __repr__(self) -> str:
         nodes = ", ".join(map(repr, self.nodes[:6])) + (", ..." if self.size > 6 else "")
         return f"Community(size={self.size}, density={self.density:.6g}, {verdict(self)}, nodes=({nodes}))"
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields in camelCase, as JSON shows them."""
-        values = ((name, key, getattr(self, name)) for name, key in _KEYS.items())
-        shown = {key: value for name, key, value in values if value is not None or name not in _OPTIONAL}
-        members = {} if self.members is None else {"members": [one.to_dict() for one in self.members]}
-        return shown | {"nodes": list(self.nodes)} | members
+        """The fields in camelCase, as JSON shows them.
+
+        >>> dk.densest(dk.Graph.from_edges([(1, 2)])).to_dict()["edgeDensity"]
+        1.0
+        """
+        record: dict[str, Any] = {"nodes": list(self.nodes)}
+        for name, key in _JSON_KEYS.items():
+            value = getattr(self, name)
+            if value is not None or name not in OPTIONAL:
+                record[key] = value
+        if self.members is not None:
+            record["members"] = [one.to_dict() for one in self.members]
+        return record
 
     def _repr_html_(self) -> str:
         shown = ", ".join(map(str, self.nodes[:50]))
@@ -105,54 +158,39 @@ class Community:
         return f"<table><caption>Community of {self.size:,} nodes</caption>{body}</table>"
 
 
-_KEYS = {one.name: camel(one.name) for one in fields(Community)}
-_TRACKED = ("community_id", "rank", "status", "joined", "left")
-_OPTIONAL = frozenset(
-    (*_TRACKED, "q_value", "flagged", "risk", "members")
-)  # left out of `to_dict()` when None
+FIGURES: dict[str, Figure] = {one.name: one.metadata["figure"] for one in fields(Community) if one.metadata}
+OPTIONAL = frozenset(name for name, one in FIGURES.items() if one.applies)
+_JSON_KEYS = {name: camel(name) for name in FIGURES}
+_UNSET = dict.fromkeys([*OPTIONAL, "members"])
 
 
-def describe(
-    graph: Graph,
-    sets: Sets,
-    figures: Figures,
-    allowed_sizes: int,
-    method: str,
-    proofs: Sequence[Found] = (),
-    q_values: Array | None = None,
-) -> list[Community]:
-    """Each set must be sorted. `proofs` has an entry for each under "density", and is otherwise empty."""
-    names, sizes = ids_of(graph, sets.members), sets.sizes
-    weights = np.array([found.weight for found in proofs]) if proofs else figures.weight
-    unproved = [None] * len(sets)
-    columns = (
-        [tuple(names[begin:end]) for begin, end in zip(sets.starts, sets.starts[1:], strict=False)],
-        sizes.tolist(),
-        weights.tolist(),
-        (weights / sizes).tolist(),
-        (figures.links / np.maximum(1, sizes * (sizes - 1) // 2)).tolist(),
-        [float(found.bound) for found in proofs] or unproved,
-        [float(1 - found.density / found.bound) if found.bound else 0.0 for found in proofs] or unproved,
-        [bool(found.bound == found.density) for found in proofs] or [False] * len(sets),
-        figures.connected.tolist(),
-        [method] * len(sets),
-        figures.links.tolist(),
-        figures.expected.tolist(),
-        figures.inside_share.tolist(),
-        figures.surprise.tolist(),
-        figures.p_values(allowed_sizes).tolist(),
-        *[unproved] * len(_TRACKED),
-        figures.strength.tolist(),
-        unproved if q_values is None else q_values.tolist(),
-    )
-    return list(map(Community, *columns))
+def figures_of(job: Job) -> list[str]:
+    """The names of those that apply to its communities."""
+    return [name for name, one in FIGURES.items() if one.applies is None or one.applies(job)]
+
+
+def figures_with(*bases: Basis) -> list[str]:
+    return [name for name, one in FIGURES.items() if one.basis in bases]
+
+
+def from_columns(**columns: Sequence[Any]) -> list[Community]:
+    """A community for each row. Every figure that applies to all jobs must be given: none has a default."""
+    required = {"nodes", *FIGURES} - OPTIONAL
+    if wrong := (required - columns.keys()) | (columns.keys() - required - OPTIONAL):
+        raise TypeError(f"These figures are missing or unknown: {sorted(wrong)}")
+    rows = zip(*columns.values(), strict=True)
+    return [_holding(_UNSET | dict(zip(columns, row, strict=True))) for row in rows]
 
 
 def updated(community: Community, **changes: Any) -> Community:
-    """As `dataclasses.replace`, which is ten times slower, and there can be many thousands."""
-    copy = object.__new__(Community)
-    vars(copy).update(vars(community), **changes)
-    return copy
+    return _holding(vars(community) | changes)
+
+
+def _holding(values: dict[str, Any]) -> Community:
+    """A frozen dataclass's own constructor is ten times slower, and there can be many thousands."""
+    community = object.__new__(Community)
+    vars(community).update(values)
+    return community
 
 
 def as_record(community: Community, number: int, with_nodes: bool) -> dict[str, Any]:
@@ -170,60 +208,50 @@ def numbered(communities: Sequence[Community]) -> list[tuple[int, Community]]:
     return sorted(pairs, key=lambda pair: place_of(pair[1].status))
 
 
+def cell(community: Community, name: str, on_page: bool = False) -> str:
+    """A figure as text for people."""
+    if name == "gap" and community.optimal:
+        return "optimal"
+    return FIGURES[name].text(getattr(community, name), on_page)
+
+
+def table_figures(job: Job) -> list[str]:
+    """The figures that a table for people shows: the objective's, and what flags add."""
+    return [*objective_of(job).columns, *(name for name in ("flagged", "risk") if name in figures_of(job))]
+
+
 def change_text(community: Community) -> str:
     return f"+{community.joined} -{community.left}" if community.status == "CHANGED" else ""
 
 
-def gap_text(community: Community) -> str:
-    gap = community.gap or 0.0
-    return "optimal" if community.optimal else f"{gap:.2%}" if gap >= 1e-4 else "<0.01%"
-
-
-def p_text(community: Community) -> str:
-    return _chance_text(community.p_value)
-
-
-def q_text(community: Community) -> str:
-    return "" if community.q_value is None else _chance_text(community.q_value)
-
-
-def _chance_text(p: float) -> str:
-    return f"{p:.2g}" if p >= 1e-3 else f"{p:.0e}" if p >= 1e-99 else "<1e-99"
-
-
-def expected_text(community: Community) -> str:
-    expected = community.expected_edges
-    return f"{expected:,.0f}" if expected >= 10 else f"{expected:.2g}" if expected >= 1e-3 else "<0.001"
-
-
 def verdict(community: Community) -> str:
-    """What is known of it under the objective that found it."""
-    if community.q_value is not None:
-        return f"q-value {q_text(community)}"
-    if community.gap is None:
-        return f"p-value {p_text(community)}"
-    return "optimal" if community.optimal else f"gap {gap_text(community)}"
+    """The most that is known of how far to trust it."""
+    if community.optimal:
+        return "optimal"
+    name = next(name for name in ("q_value", "gap", "p_value") if getattr(community, name) is not None)
+    return f"{FIGURES[name].title} {cell(community, name)}"
 
 
 def sentence(community: Community, kind: str = "node") -> str:
     """`kind` is what a member is, such as "account"."""
+    expected = cell(community, "expected_edges").replace("<", "under ")
     return (
         f"{plural(community.size, kind)} with {plural(community.edge_count, 'link')} among them, where "
-        f"{expected_text(community).replace('<', 'under ')} are expected; "
-        f"{community.inside_share:.0%} of their links stay inside."
+        f"{expected} are expected; {cell(community, 'inside_share')} of their links stay inside."
     )
 
 
 def why_none(job: Job, edge_count: int) -> str:
-    """Why a list of communities is empty."""
+    """Why a list of communities is empty. Its keys are marked."""
     if not edge_count:
         return "there are no edges"
+    objective = objective_of(job)
     in_time = ", within the time limit" if job.time_limit else ""
-    if not OBJECTIVES[job.objective].proves:
+    if not objective.proves:
         dense = f" and has a density of {job.min_density:g}" if job.min_density else ""
-        more = "set max_q_value to 1" if job.objective == "leads" else "set objective to 'leads'"
-        hint = "" if job.max_q_value == 1 else f". For weaker groups, {more}"
-        return f"no group was found that stands out from chance{dense}{in_time}{hint}"
+        can_lower = objective.for_more and job.max_q_value != 1
+        hint = f". For weaker groups, {objective.for_more}" if can_lower else ""
+        return f"{objective.nothing_found}{dense}{in_time}{hint}"
     if job.include:
         return "no set that holds the included nodes was found to have any weight"
     if job.min_density:

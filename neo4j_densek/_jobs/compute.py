@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
-from pkgutil import resolve_name
 from typing import Any, NamedTuple, TypeVar
 
 from .._budget import Budget, Progress, silent
@@ -13,15 +12,17 @@ from .._graph.csr import NO_NODES
 from .._graph.graph import Graph, csr_of, ids_of, nodes_of
 from .._graph.sets import Sets
 from .._kernels.jit import Array
+from .._marks import set_to
 from .._methods.task import WrongClassError
 from .._notices import log
 from .._solve import questions
 from .._solve.result import Found
 from .._structure.problem import Problem
 from .._surprise.chance import Chance
-from .community import Community, describe
-from .job import Job, check_method
-from .objectives import OBJECTIVES
+from .community import Community
+from .describe import describe
+from .job import Job, check_method, objective_of
+from .objectives import loaded
 
 T = TypeVar("T")
 
@@ -55,10 +56,15 @@ NO_STARTS = Starts()
 
 
 def _problem(graph: Graph, job: Job) -> Problem:
-    low, high = job.k or job.min_size or 1, job.k or job.max_size or 2**63
-    return Problem(
-        low, high, job.connected, nodes_of(graph, job.include), job.seed % 2**64, job.max_gap, job.rho
-    )
+    smallest = job.k or job.min_size or 1
+    largest = job.k or job.max_size or 2**63
+    included = nodes_of(graph, job.include)
+    return Problem(smallest, largest, job.connected, included, seed_of(job), job.max_gap, job.rho)
+
+
+def seed_of(job: Job) -> int:
+    """As the kernels take it, without a sign."""
+    return job.seed % 2**64
 
 
 def budget_of(job: Job, watcher: Watcher, timed: bool = True) -> Budget:
@@ -69,7 +75,8 @@ def _ask(
     graph: Graph, job: Job, watcher: Watcher, question: Callable[[Problem, Budget], T], by_size: bool = False
 ) -> T:
     request = check_method(job, graph.weighted, by_size)
-    problem, budget = _problem(graph, job), budget_of(job, watcher)
+    problem = _problem(graph, job)
+    budget = budget_of(job, watcher)
     try:
         return budget.run(lambda: question(problem, budget))
     except WrongClassError as error:
@@ -85,7 +92,7 @@ def densest(graph: Graph, job: Job, watcher: Watcher = UNWATCHED) -> Community:
 
 
 def communities(graph: Graph, job: Job, watcher: Watcher = UNWATCHED, starts: Starts = NO_STARTS) -> Groups:
-    search: Callable[..., Groups] = resolve_name(f"neo4j_densek.{OBJECTIVES[job.objective].search}")
+    search: Callable[..., Groups] = loaded(objective_of(job).search)
     return search(graph, job, watcher, starts)
 
 
@@ -98,7 +105,7 @@ def dense(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups:
     if groups.communities and (job.k or job.max_size) and _is_hub_core(graph, groups.communities[0]):
         log.warning(
             "The densest group is only the busiest nodes, whose activity explains most of their links. "
-            "To find rings among them, set objective to 'surprise'."
+            f"To find rings among them, {set_to('objective', 'surprise')}."
         )
     return groups
 

@@ -1,6 +1,7 @@
 """What flags add to a job: each node's risk, a backtest, and under `leads` groups and an order."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from .._database.facts import Traits
 from .._errors import InputError
 from .._graph.csr import mask_of
 from .._graph.graph import Graph, csr_of, ids_of, kinds_of, look_up_ids
+from .._graph.sets import Sets
 from .._kernels.jit import Array
 from .._leads import seeding
 from .._leads.decoys import LEVEL
 from .._leads.search import Leads, search
+from .._marks import key
 from .._notices import log
 from .._risks.backtest import Backtest
 from .._risks.estimate import estimate
@@ -21,7 +24,7 @@ from .._surprise.chance import Chance
 from .._surprise.search import Question
 from .against_chance import listed, question_of
 from .community import updated
-from .compute import Groups, Starts, Watcher, budget_of
+from .compute import Groups, Starts, Watcher, budget_of, seed_of
 from .job import Job
 
 _FOR_SEARCHING, _FOR_RISKS = 0.7, 0.6  # of the time left
@@ -34,45 +37,51 @@ class Assessment(NamedTuple):
 
 def flags_of(graph: Graph, job: Job, traits: Traits | None) -> Flags:
     """`traits` are there if the graph is from a database."""
-    names, kinds = (
-        (traits.names, traits.kinds) if traits and any(traits.names) else kinds_of(graph) or ((), None)
-    )
-    if job.flagged is None:
-        if traits is None:
-            raise InputError(
-                "flag_property needs the database's nodes, but this graph's ids are its own. Use flagged."
-            )
-        if not len(traits.flagged):
-            raise InputError(
-                f"No projected node has flag_property {job.flag_property!r} set to true or 1. Flag some "
-                "known cases, or project their label."
-            )
-        return Flags(traits.flagged, kinds, names)
-    nodes = look_up_ids(graph, job.flagged)
-    strangers = list(dict.fromkeys(repr(job.flagged[at]) for at in np.flatnonzero(nodes < 0)))
+    nodes = _by_property(job, traits) if job.flagged is None else _by_ids(graph, job.flagged)
+    if traits and any(traits.names):
+        return Flags(nodes, traits.kinds, traits.names)
+    names, kinds = kinds_of(graph) or ((), None)
+    return Flags(nodes, kinds, names)
+
+
+def _by_property(job: Job, traits: Traits | None) -> Array:
+    if traits is None:
+        raise InputError(
+            f"{key.flag_property} needs the database's nodes, but this graph's ids are its own. "
+            f"Use {key.flagged}."
+        )
+    if not len(traits.flagged):
+        raise InputError(
+            f"No projected node has {key.flag_property} {job.flag_property!r} set to true or 1. Flag some "
+            "known cases, or project their label."
+        )
+    return traits.flagged
+
+
+def _by_ids(graph: Graph, ids: Sequence[Any]) -> Array:
+    nodes = look_up_ids(graph, ids)
+    strangers = list(dict.fromkeys(repr(ids[at]) for at in np.flatnonzero(nodes < 0).tolist()))
     if not (nodes >= 0).any():
-        given = (
-            f"None of the flagged ids, such as {strangers[0]:.80}, is in the graph"
-            if strangers
-            else "flagged is empty"
-        )
-        like = "".join(
-            f", which are like {name!r:.80}" for name in ids_of(graph, np.arange(graph.node_count)[-1:])
-        )
-        raise InputError(f"{given}. Give ids of its nodes{like}.")
+        if strangers:
+            cause = f"None of the flagged ids, such as {strangers[0]:.80}, is in the graph"
+        else:
+            cause = f"{key.flagged} is empty"
+        examples = ids_of(graph, np.arange(graph.node_count)[-1:])
+        like = "".join(f", which are like {name!r:.80}" for name in examples)
+        raise InputError(f"{cause}. Give ids of its nodes{like}.")
     if strangers:
         log.warning(f"The graph lacks {len(strangers):,} of the flagged ids, such as {strangers[0]:.80}.")
-    return Flags(np.unique(nodes[nodes >= 0]), kinds, names)
+    return np.unique(nodes[nodes >= 0])
 
 
 def assess(graph: Graph, job: Job, watcher: Watcher, flags: Flags) -> Assessment:
     """The same under every objective: only the job's seed, time limit and threads count."""
-    csr, seed, budget = csr_of(graph), job.seed % 2**64, budget_of(job, watcher)
+    budget = budget_of(job, watcher)
 
     def work() -> Assessment:
-        chance = Chance.of(csr)
-        plain = _plain_leads(chance, seed, budget)
-        return Assessment(*estimate(chance, flags, _by_node(plain, csr.n), seed, budget))
+        chance = Chance.of(csr_of(graph))
+        plain = _plain_leads(chance, seed_of(job), budget)
+        return _assessed(chance, flags, plain, seed_of(job), budget)
 
     return budget.run(work)
 
@@ -80,36 +89,46 @@ def assess(graph: Graph, job: Job, watcher: Watcher, flags: Flags) -> Assessment
 def leads(
     graph: Graph, job: Job, watcher: Watcher, starts: Starts, flags: Flags
 ) -> tuple[Groups, Assessment]:
-    csr, question, budget = csr_of(graph), question_of(graph, job, starts), budget_of(job, watcher)
+    """The leads, with groups around the flags among them, in the order of their risk."""
+    question = question_of(graph, job, starts)
+    budget = budget_of(job, watcher)
+    level = job.max_q_value or LEVEL
+    found, assessment = budget.run(lambda: _search(Chance.of(csr_of(graph)), question, level, flags, budget))
 
-    def work() -> tuple[Leads, Assessment]:
-        chance, asked = Chance.of(csr), question.include
-        # Earlier groups and `include` may know the hidden flags, so the risks must not see their leads.
-        shared = question.sizes(csr.n) == Question().sizes(csr.n) and not (question.earlier or len(asked))
-        share = budget.share(_FOR_SEARCHING if shared else _FOR_SEARCHING / 2)
-        found = search(chance, seeding.without_seeded(chance, question, flags.nodes), share)
-        plain = found if shared else _plain_leads(chance, question.seed, budget)
-        risks, backtest = estimate(
-            chance, flags, _by_node(plain, csr.n), question.seed, budget.share(_FOR_RISKS)
-        )
-        budget.progress("Growing groups around the flags")
-        level = job.max_q_value or LEVEL
-        found = seeding.seeded(chance, question, found, level, flags.nodes, ~np.isnan(risks), budget.stop)
-        return found, Assessment(risks, backtest)
+    risks = _mean_risks(found.sets, assessment.risks, flags)
+    is_included = np.arange(len(risks)) < bool(job.include)
+    order = np.lexsort((found.sets.members[found.sets.starts[:-1]], -risks, ~is_included))
+    communities, members = listed(graph, job, found.only(order), np.ones(len(order), np.bool_))
+    shown = _mean_risks(members, assessment.risks, flags).tolist()
+    communities = [updated(one, risk=risk) for one, risk in zip(communities, shown, strict=True)]
+    return Groups(communities, members), assessment
 
-    found, assessment = budget.run(work)
-    sets, risks = found.sets, assessment.risks[found.sets.members]
-    unknown = ~np.isnan(risks) & ~mask_of(flags.nodes, csr.n)[sets.members]
-    means = np.bincount(sets.owners[unknown], risks[unknown], len(sets)) / np.maximum(1, sets.count(unknown))
-    asked = np.arange(len(sets)) < bool(job.include)
-    order = np.lexsort((sets.members[sets.starts[:-1]], -means, ~asked))
-    communities, members = listed(graph, job, found.only(order), np.ones(len(sets), np.bool_))
-    of_node = np.zeros(csr.n)
-    of_node[sets.members] = means[sets.owners]
-    shown = of_node[members.members[members.starts[:-1]]].tolist()
-    return Groups(
-        [updated(one, risk=risk) for one, risk in zip(communities, shown, strict=True)], members
-    ), assessment
+
+def _search(
+    chance: Chance, question: Question, level: float, flags: Flags, budget: Budget
+) -> tuple[Leads, Assessment]:
+    # Earlier groups and `include` may know the hidden flags, so the risks must not see their leads.
+    has_plain_sizes = question.sizes(chance.n) == Question().sizes(chance.n)
+    is_plain = has_plain_sizes and not question.earlier and not len(question.include)
+    share = budget.share(_FOR_SEARCHING if is_plain else _FOR_SEARCHING / 2)
+    found = search(chance, seeding.without_seeded(chance, question, flags.nodes), share)
+    plain = found if is_plain else _plain_leads(chance, question.seed, budget)
+    assessment = _assessed(chance, flags, plain, question.seed, budget.share(_FOR_RISKS))
+    budget.progress("Growing groups around the flags")
+    has_risk = ~np.isnan(assessment.risks)
+    return seeding.seeded(chance, question, found, level, flags.nodes, has_risk, budget.stop), assessment
+
+
+def _assessed(chance: Chance, flags: Flags, plain: Leads, seed: int, budget: Budget) -> Assessment:
+    return Assessment(*estimate(chance, flags, _by_node(plain, chance.n), seed, budget))
+
+
+def _mean_risks(sets: Sets, risks: Array, flags: Flags) -> Array:
+    """Of each set's unflagged members, as far as they have a risk."""
+    of_members = risks[sets.members]
+    counts = ~np.isnan(of_members) & ~mask_of(flags.nodes, len(risks))[sets.members]
+    sums = np.bincount(sets.owners[counts], of_members[counts], len(sets))
+    return sums / np.maximum(1, sets.count(counts))
 
 
 def _plain_leads(chance: Chance, seed: int, budget: Budget) -> Leads:

@@ -1,35 +1,48 @@
 """What an objective, an engine, a source or a door cannot honour. docs/reference.md shows this table."""
 
-from typing import Any
-
 from pydantic import BaseModel
 
 from .._errors import InputError
+from .._marks import key
+from .job_keys import KEYS
+from .objectives import OBJECTIVES
 
 LOCAL, SPARK = "The engine 'local'", "The engine 'spark'"
 FILE, PROCEDURE, IN_MEMORY = "A file", "A procedure", "A projection, report, profile or estimate"
 objective = "The objective {!r}".format
 
-_FOR_SURPRISE = "{key} is for the objective 'surprise'. Set that, or leave it out."
-_FOR_LEADS = "{key} is for the objective 'leads'. Set that, or leave it out."
-_FOR_DENSITY = (
-    "{{key}} is for the objective 'density': {!r} has one method, and proves no bound. Leave it out."
-)
 _ON_SPARK = SPARK + " cannot honour {{key}}: {}. Leave it out, or use the engine 'local'."
 _ONLY_LOCAL = (
     " cannot honour engine 'spark'. Leave it out, or use stream, stats or write from a shell, Python or the "
     "queue."
 )
+
+
+def _of_other_objectives(name: str) -> dict[str, str]:
+    """The keys that only other objectives take."""
+    refusals = {}
+    for other, one in OBJECTIVES.items():
+        if other != name and one.own_keys:
+            cure = (
+                f": {name!r} has one method, and proves no bound. Leave"
+                if one.proves
+                else ". Set that, or leave"
+            )
+            refusals[" ".join(one.own_keys)] = f"{{key}} is for the objective {other!r}{cure} it out."
+    return refusals
+
+
 # For each of those: keys, and the refusal of a job that sets one of them, or sets it to a value.
 LIMITS: dict[str, dict[str, str]] = {
-    objective("density"): {"max_p_value": _FOR_SURPRISE, "max_q_value": _FOR_LEADS},
-    objective("surprise"): {"method rho max_gap": _FOR_DENSITY.format("surprise"), "max_q_value": _FOR_LEADS},
-    objective("leads"): {"method rho max_gap": _FOR_DENSITY.format("leads"), "max_p_value": _FOR_SURPRISE},
+    **{objective(name): _of_other_objectives(name) for name in OBJECTIVES},
     LOCAL: {"collect_limit": "{key} is for the engine 'spark'. Set that, or leave it out."},
     SPARK: {
-        "objective=leads": SPARK
-        + " cannot honour the objective 'leads', whose shuffled copies need the whole "
-        "graph in memory. Use the objective 'surprise', or the engine 'local'.",
+        **{
+            f"objective={name}": f"{SPARK} cannot honour the objective {name!r}, which needs the whole "
+            "graph in memory. Use the objective 'surprise', or the engine 'local'."
+            for name, one in OBJECTIVES.items()
+            if not one.spark_search
+        },
         "query gds_graph": _ON_SPARK.format("the executors read by labels and types"),
         "include": _ON_SPARK.format("the part that is kept is chosen without regard to given nodes"),
         "max_gap": _ON_SPARK.format("no work on the part that is kept can close the whole graph's gap"),
@@ -41,7 +54,7 @@ LIMITS: dict[str, dict[str, str]] = {
         "method": _ON_SPARK.format("a method's guarantee would hold only for the part that is kept"),
     },
     FILE: {
-        "track": "--track compares with communities in a database, so it cannot take --file.",
+        "track": "{key} compares with communities in a database, so it cannot take --file.",
         "gds_graph node_key node_labels parameters query relationship_types": "{key} is for a database, "
         "but --file reads a file. Use one or the other.",
         "via_labels show": "{key} is for a database: a file's nodes have only ids. Leave it out.",
@@ -57,9 +70,14 @@ LIMITS: dict[str, dict[str, str]] = {
 }
 
 
+def is_set(job: BaseModel, name: str) -> bool:
+    """Whether the key has another value than its default."""
+    return bool(getattr(job, name) != KEYS[name].default)
+
+
 def check(job: BaseModel, subject: str) -> None:
-    for keys, refusal in LIMITS[subject].items():
-        for key, _, value in (entry.partition("=") for entry in keys.split()):
-            default: Any = type(job).model_fields[key].get_default(call_default_factory=True)
-            if getattr(job, key) == value if value else getattr(job, key) != default:
-                raise InputError(refusal.replace("{key}", key))
+    for entries, refusal in LIMITS[subject].items():
+        for entry in entries.split():
+            name, _, value = entry.partition("=")
+            if getattr(job, name) == value if value else is_set(job, name):
+                raise InputError(refusal.replace("{key}", key(name)))

@@ -3,9 +3,9 @@
 from .._database.selection import Size
 from .._errors import ResourceError
 from .._machine import available_bytes
+from .._marks import set_to
 from .._text import in_bytes
-from .job import Job, has_flags
-from .objectives import OBJECTIVES
+from .job import Job, has_flags, objective_of
 from .result import Estimate
 
 _PROCESS = 270 * 2**20  # Python, the libraries and the kernels
@@ -22,9 +22,9 @@ def estimate(size: Size, job: Job) -> Estimate:
     building = 40 * size.nodes + (48 if weighted else 30) * size.relationships
     if job.via_labels or job.time_property:  # rows are sifted and joined in copies
         building += 100 * size.nodes * bool(job.via_labels) + 40 * size.relationships
-    objective = OBJECTIVES[job.objective]
-    edge_bytes = objective.edge_bytes + weighted * (19.6 if objective.proves else 16)
-    solving = objective.node_bytes * size.nodes + int(edge_bytes) * size.relationships
+    objective = objective_of(job)
+    edge_bytes = objective.weighted_edge_bytes if weighted else objective.edge_bytes
+    solving = objective.node_bytes * size.nodes + edge_bytes * size.relationships
     if job.score_property:  # scores cut the whole graph
         solving = max(solving, 110 * size.nodes + (68 if weighted else 40) * size.relationships)
     if has_flags(job):
@@ -41,7 +41,7 @@ def admit(size: Size, job: Job) -> None:
             f"The job needs about {in_bytes(needs.peak_bytes)} for {size.nodes:,} nodes and "
             f"{size.relationships:,} relationships, but {in_bytes(needs.available_bytes)} is available. "
             "Project fewer labels or types, give densek more memory (DENSEK_MAX_MEMORY sets the limit), "
-            "or set engine to 'spark'."
+            f"or {set_to('engine', 'spark')}."
         )
 
 

@@ -1,36 +1,77 @@
-"""The objectives, with an entry for each. Nothing here loads a kernel."""
+"""The objectives, with an entry for each. `--help` reads this, so it loads no library."""
 
-from typing import NamedTuple
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
+
+from .._marks import set_to
 
 
 class Objective(NamedTuple):
-    search: str  # module:function, which takes what `compute.communities` takes
-    proves: bool  # whether it gives the best set with a bound; otherwise all groups that beat chance
-    columns: tuple[str, ...]  # of the table for people
-    node_bytes: int  # what the search holds at its peak, beside the weights
-    edge_bytes: float
+    """All that depends on the objective. A function is named as module:name, and loaded when it is used."""
+
+    purpose: str  # for the help
+    search: str  # takes what `compute.communities` takes
+    columns: tuple[str, ...]  # the figures in a table for people
+    heading: str  # of the report
+    introduction: str  # the report's template
+    node_bytes: int  # what the search holds at its peak
+    edge_bytes: int
+    weighted_edge_bytes: int
+    own_keys: tuple[str, ...] = ()  # which every other objective refuses
+    default_sizes: str = ""  # in words; empty for any size
+    proves: bool = False  # whether it gives the best sets with a bound, by a `method`, and not all groups
+    search_with_flags: str | None = None  # if flags steer the search; groups then rank by their risk
+    spark_search: str | None = None
+    nothing_found: str = ""  # why its list is empty, if it lists all groups
+    for_more: str = ""  # and what to do about that
+
+
+def loaded(function: str) -> Any:
+    return resolve_name(f"neo4j_densek.{function}")
 
 
 OBJECTIVES = {
     "density": Objective(
-        "_jobs.compute:dense",
-        True,
-        ("size", "weight", "density", "edge density", "upper bound", "gap", "p-value"),
-        110,
-        17.6,
+        purpose="the most weight per node, with a proof",
+        search="_jobs.compute:dense",
+        spark_search="_spark.density:communities",
+        proves=True,
+        own_keys=("method", "rho", "max_gap"),
+        columns=("size", "weight", "density", "edge_density", "upper_bound", "gap", "p_value"),
+        heading="Dense communities",
+        introduction="density.html",
+        node_bytes=110,
+        edge_bytes=17,
+        weighted_edge_bytes=37,
     ),
     "surprise": Objective(
-        "_jobs.against_chance:surprise",
-        False,
-        ("size", "links", "expected", "inside", "surprise", "p-value", "density"),
-        150,
-        12,
+        purpose="only the groups that are far beyond chance",
+        search="_jobs.against_chance:surprise",
+        spark_search="_spark.surprise:communities",
+        own_keys=("max_p_value",),
+        default_sizes="4 to 100",
+        columns=("size", "edge_count", "expected_edges", "inside_share", "surprise", "p_value", "density"),
+        heading="Surprising groups",
+        introduction="surprise.html",
+        nothing_found="no group was found that stands out from chance",
+        for_more=set_to("objective", "leads"),
+        node_bytes=150,
+        edge_bytes=12,
+        weighted_edge_bytes=28,
     ),
     "leads": Objective(
-        "_jobs.against_chance:leads",
-        False,
-        ("size", "links", "expected", "inside", "strength", "q-value", "density"),
-        260,
-        40,
+        purpose="likely rings, in the order in which to open them",
+        search="_jobs.against_chance:leads",
+        search_with_flags="_jobs.flagged:leads",
+        own_keys=("max_q_value",),
+        default_sizes="4 to 100",
+        columns=("size", "edge_count", "expected_edges", "inside_share", "strength", "q_value", "density"),
+        heading="Leads",
+        introduction="leads.html",
+        nothing_found="no group was found that stands out from chance",
+        for_more=set_to("max_q_value", 1),
+        node_bytes=260,
+        edge_bytes=40,
+        weighted_edge_bytes=56,
     ),
 }

@@ -73,7 +73,11 @@ class Result:
         return self.communities[index]
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--format json` prints. "stats" and "write" leave out each community's nodes."""
+        """What `--format json` prints. "stats" and "write" leave out each community's nodes.
+
+        >>> db.stats(node_labels="Account").to_dict()["nodeCount"]
+        12
+        """
         counters = {camel(field.name): getattr(self, field.name) for field in fields(self)[2:-3]}
         with_nodes = self.mode not in ("stats", "write")
         if self.gone is not None:
@@ -89,7 +93,11 @@ class Result:
         }
 
     def to_pandas(self, by: str = "member") -> Any:
-        """A pandas DataFrame with a row for each "member", or for each "community"."""
+        """A pandas DataFrame with a row for each "member", or for each "community".
+
+        >>> db.stream(node_labels="Account").to_pandas(by="community")["size"].tolist()
+        [5]
+        """
         return tables.to_pandas(self, by)
 
 

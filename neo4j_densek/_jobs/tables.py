@@ -5,14 +5,18 @@ from typing import Any
 
 from .._errors import InputError
 from .._text import camel
-from .community import Community
+from .community import FIGURES, OPTIONAL, Community
 
-FIGURES = (
-    *("size", "weight", "density", "edge_density", "upper_bound", "gap", "optimal", "connected", "method"),
-    *("edge_count", "expected_edges", "inside_share", "surprise", "p_value"),
-)
-TRACKED = ("status", "rank", "joined", "left")
 Table = tuple[list[str], Iterator[list[Any]]]  # a header and rows
+
+
+def columns(figures: Iterable[str]) -> list[str]:
+    """The figures in the order of a table's columns, which start with the community's number."""
+    names = [name for name in figures if name != "community_id"]
+    if "status" in names:  # released tables have it before the rank
+        names.remove("status")
+        names.insert(names.index("rank"), "status")
+    return names
 
 
 def by_community(communities: Sequence[Community], figures: Sequence[str]) -> Table:
@@ -26,8 +30,8 @@ def by_community(communities: Sequence[Community], figures: Sequence[str]) -> Ta
 def by_member(communities: Sequence[Community], figures: Sequence[str], shown: Sequence[str]) -> Table:
     """`shown` are the members' properties. One that is called as another column is gets "node." before it."""
     header, rows = by_community(communities, figures)
-    marked = "flagged" in figures
-    header = ["node", *header, *["nodeFlagged", "nodeRisk"] * marked, *["labels", "links"] * bool(shown)]
+    with_flags = "flagged" in figures
+    header = ["node", *header, *["nodeFlagged", "nodeRisk"] * with_flags, *["labels", "links"] * bool(shown)]
     header += [f"node.{name}" if name in header else name for name in shown]
 
     def members() -> Iterator[list[Any]]:
@@ -36,7 +40,7 @@ def by_member(communities: Sequence[Community], figures: Sequence[str], shown: S
                 yield from ([node, *row, *[None] * (len(header) - len(row) - 1)] for node in one.nodes)
             for who in one.members or ():
                 about = [":".join(who.labels), who.links, *map(who.properties.get, shown)] if shown else []
-                yield [who.id, *row, *[who.flagged, who.risk] * marked, *about]
+                yield [who.id, *row, *[who.flagged, who.risk] * with_flags, *about]
 
     return header, members()
 
@@ -48,6 +52,13 @@ def to_pandas(communities: Iterable[Community], by: str = "member") -> Any:
         communities: a list of them, a `Result`, or one.
         by: "member" for a row for each member, with its id as `node`; "community" for a row for each
             community, with the list of its `nodes`.
+
+    >>> found = dk.communities(dk.Graph.from_edges([("a", "b"), ("b", "c"), ("a", "c")]))
+    >>> dk.to_pandas(found)[["node", "communityId", "density"]]
+      node  communityId  density
+    0    a            0      1.0
+    1    b            0      1.0
+    2    c            0      1.0
     """
     if by not in ("member", "community"):
         raise InputError(f"by must be 'member' or 'community', not {by!r:.80}.")
@@ -60,11 +71,8 @@ def to_pandas(communities: Iterable[Community], by: str = "member") -> Any:
         import pandas as pd
     except ImportError:
         raise InputError("to_pandas() needs pandas. Install it: pip install pandas") from None
-    optional = (*TRACKED, "strength", "q_value", "flagged", "risk")
-    figures = [
-        *FIGURES,
-        *(n for n in optional if n == "strength" or any(getattr(c, n) is not None for c in found)),
-    ]
+    present = {name for name in OPTIONAL if any(getattr(one, name) is not None for one in found)}
+    figures = columns(name for name in FIGURES if name in present or name not in OPTIONAL)
     if by == "community":
         header, rows = by_community(found, figures)
         return pd.DataFrame(list(rows), columns=header).assign(nodes=[list(one.nodes) for one in found])

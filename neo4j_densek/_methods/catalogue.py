@@ -3,9 +3,13 @@
 from dataclasses import dataclass, field
 
 from .._errors import InputError
+from .._marks import key, set_to
 from .._text import camel, suggest
 
-ANY, EXACTLY, AT_LEAST, OTHER = "any size", "exactly k nodes", "at least min_size nodes", "a max_size"
+ANY = "any size"
+EXACTLY = f"exactly {key.k} nodes"
+AT_LEAST = f"at least {key.min_size} nodes"
+OTHER = f"a {key.max_size}"
 DEFAULT_RHO = 0.5
 
 
@@ -123,7 +127,11 @@ BY_NAME = {method.name: method for method in _ALL}
 
 
 def methods() -> list[Method]:
-    """Every method, with its problem, guarantee, cost and source."""
+    """Every method, with its problem, guarantee, cost and source.
+
+    >>> [method.name for method in dk.methods()][:3]
+    ['auto', 'exact', 'greedy-peel']
+    """
     return list(_ALL)
 
 
@@ -134,9 +142,9 @@ def check_choice(name: str, rho: float | None) -> None:
         )
     if rho is not None and not BY_NAME[name].takes_rho:
         takers = ", ".join(method.name for method in _ALL if method.takes_rho)
-        raise InputError(f"The method {name!r} takes no rho. Leave it out, or use one of: {takers}.")
+        raise InputError(f"The method {name!r} takes no {key.rho}. Leave it out, or use one of: {takers}.")
     if name == "repeated-exact" and rho is not None and rho > 2 / 3:
-        raise InputError(f"The method {name!r} needs a rho of at most 2/3, not {rho:g}.")
+        raise InputError(f"The method {name!r} needs a {key.rho} of at most 2/3, not {rho:g}.")
 
 
 @dataclass(frozen=True)
@@ -150,11 +158,11 @@ class Request:
         if self.size not in method._sizes:
             return f"is for {' or '.join(method._sizes)}, but the request is for {self.size}"
         if self.extras and method._function:
-            return f"does not take {self.extras[0]}"
+            return f"does not take {key(self.extras[0])}"
         if self.weighted and not method.weighted:
             return "is for unweighted graphs, but this one has weights"
         if self.connected and not method.connected:
-            return "does not promise a connected set, so turn connected off to use it"
+            return f"does not promise a connected set, so {set_to('connected', False)} to use it"
         return None
 
     def check(self, name: str) -> None:

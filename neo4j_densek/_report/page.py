@@ -4,23 +4,26 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 
 import jinja2
 
 from .._graph.graph import Graph
 from .._jobs.answer import Answer
 from .._jobs.community import (
+    FIGURES,
     Community,
+    cell,
     change_text,
-    expected_text,
-    gap_text,
-    p_text,
-    q_text,
+    ranks_by_risk,
+    table_figures,
     verdict,
     why_none,
 )
-from .._jobs.job import Job, selection
+from .._jobs.figures import rounded
+from .._jobs.job import Job, objective_of, selection
 from .._jobs.objectives import OBJECTIVES
+from .._marks import in_python_terms
 from .._text import plural, printable
 from .._version import __version__
 from .cards import cards
@@ -39,17 +42,20 @@ def render(graph: Graph, job: Job, answer: Answer, profile: Sequence[Community],
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update(figure="{:,.6g}".format, percent="{:.1%}".format, plural=plural)
     templates.filters.update(
-        change=change_text, gap=gap_text, verdict=verdict, expected=expected_text, p=p_text
+        figure=rounded, cell=partial(cell, on_page=True), change=change_text, verdict=verdict
     )
-    templates.filters.update(q=q_text, printable=printable)
+    templates.filters.update(plural=plural, printable=printable)
     wanted = replace(selection(job), key="id" if file else job.node_key)
     shown, backtest = list(cards(graph, job, answer, wanted)), answer.result.backtest
     kinds = Counter(row.kind for card in shown for row in card.rows if row.kind)
     return templates.get_template("page.html").render(
         title=printable(file or _selection(job)),
-        objective=job.objective,
+        objective=objective_of(job),
+        titles={name: _title(one.title) for name, one in FIGURES.items()},
+        columns=table_figures(job),
+        size_columns=OBJECTIVES["density"].columns,
+        by_risk=ranks_by_risk(job),
         colours={kind: min(at, _COLOURS) for at, (kind, _) in enumerate(kinds.most_common())},
         shown=list(map(printable, job.show)),
         with_flags=answer.flagged is not None,
@@ -58,7 +64,7 @@ def render(graph: Graph, job: Job, answer: Answer, profile: Sequence[Community],
         recovery=RecoveryChart(backtest) if backtest and backtest.curve else None,
         question=_question(job),
         included=printable(", ".join(map(str, job.include))),
-        why_none=why_none(job, graph.edge_count),
+        why_none=in_python_terms(why_none(job, graph.edge_count)),
         graph=graph,
         from_file=bool(file),
         unnamed=wanted.key is None,
@@ -72,6 +78,10 @@ def render(graph: Graph, job: Job, answer: Answer, profile: Sequence[Community],
     )
 
 
+def _title(words: str) -> str:
+    return words if "-value" in words else words.capitalize()
+
+
 def _selection(job: Job) -> str:
     if job.query:
         return "a Cypher projection"
@@ -83,6 +93,6 @@ def _selection(job: Job) -> str:
 def _question(job: Job) -> str:
     limits = {"exactly": job.k, "at least": job.min_size, "at most": job.max_size}
     size = " and ".join(f"{words} {count:,}" for words, count in limits.items() if count)
-    if not OBJECTIVES[job.objective].proves:
-        return f"groups of {size or '4 to 100'} nodes"
+    if not objective_of(job).proves:
+        return f"groups of {size or objective_of(job).default_sizes} nodes"
     return f"{'connected sets' if job.connected else 'sets'} of {f'{size} nodes' if size else 'any size'}"

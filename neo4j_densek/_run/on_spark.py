@@ -23,6 +23,7 @@ from .._jobs.community import Community
 from .._jobs.compute import UNWATCHED, Watcher, millis_since
 from .._jobs.job import Job, outputs, selection
 from .._jobs.result import Result
+from .._marks import key
 from .._spark import answers, files, frames, from_neo4j, remote
 from .._spark.remote import EdgeTable, RemoteGraph
 from .._spark.session import SparkTables, with_tables
@@ -68,8 +69,8 @@ def write(connection: Connection, job: Job, watcher: Watcher, fence: Fence) -> R
     limits.check(job, limits.SPARK)
     if not job.node_key:
         raise InputError(
-            "With the engine 'spark', write needs node_key, since Neo4j may reuse ids while the job runs. "
-            "Name a property that identifies every projected node."
+            f"With the engine 'spark', write needs {key.node_key}, since Neo4j may reuse ids while the job "
+            "runs. Name a property that identifies every projected node."
         )
     from_neo4j.login_of(connection)
     connection, wanted = interrupt.for_one_job(connection), selection(job)
@@ -83,7 +84,7 @@ def write(connection: Connection, job: Job, watcher: Watcher, fence: Fence) -> R
 
         result, graph, rows = _run(tables, project, job, "write", watcher)
         holders = tables.put(pa.table({"node": partial.holders(connection, wanted, job.write_property)}))
-        members = graph.put(as_column([key for community in result for key in community.nodes]))
+        members = graph.put(as_column([name for community in result for name in community.nodes]))
         ids, keys = columns(
             tables,
             f"SELECT node, id FROM {rows.nodes} WHERE id IN (SELECT id FROM {members}) "

@@ -11,13 +11,16 @@ from .._jobs import answer, compute, identify, limits
 from .._jobs.answer import Answer, Examined
 from .._jobs.community import Community
 from .._jobs.compute import UNWATCHED, Watcher, millis_since
-from .._jobs.job import Job, check_method, names_members
+from .._jobs.job import Job, check_method, names_members, settled
 from .._jobs.result import Estimate, Result
+from .._kernels.jit import Array
 from . import Detail, File, SparkFrame
 
 if TYPE_CHECKING:
     from .._database.connection import Connection
+    from .._database.read.projection import Projection
     from .._database.write.writeback import Fence
+    from .._jobs.flagged import Assessment
     from .._tracking.tracking import Attempt
 
     LocalSource = Graph | File | Connection
@@ -45,6 +48,17 @@ def densest(source: Graph | SparkFrame, job: Job) -> Community:
     from . import on_spark
 
     return on_spark.densest(source, job)
+
+
+def scores(graph: Graph, job: Job) -> Array:
+    return compute.scores(graph, job)
+
+
+def assess(graph: Graph, job: Job) -> Assessment:
+    """The risks from the job's flags, without a search for communities."""
+    from .._jobs import flagged
+
+    return flagged.assess(graph, job, UNWATCHED, flagged.flags_of(graph, job, None))
 
 
 def write(
@@ -79,6 +93,17 @@ def examine(
     limits.check(job, limits.IN_MEMORY)
     check_method(job)
     return on_database.examine(source, job, mode, watcher, detail)
+
+
+def examine_shipped(
+    projected: Projection, job: Job, mode: str, began: float, watcher: Watcher, with_members: bool
+) -> Examined:
+    """As `examine`, for what the plugin has read. It fills in the members' labels and properties itself."""
+    job = settled(job, projected.selection, projected.nodes.by_element_id)
+    found = answer.run(projected.graph, job, mode, millis_since(began), watcher, traits=projected.traits)
+    if with_members:
+        found = identify.identified(projected.graph, job, found, lambda nodes: {})
+    return Examined(projected.graph, job, found)
 
 
 def recall(connection: Connection, job: Job, stored: Callable[[Graph, Job], Answer]) -> Examined:

@@ -10,7 +10,7 @@ from typing import Any
 
 import prometheus_client
 
-from .._errors import CancelledError, InputError, ResourceError
+from .._errors import CancelledError, InputError, ResourceError, marked
 from .._jobs.compute import Watcher
 from .._jobs.job import in_cypher_terms
 from .._notices import log
@@ -112,9 +112,9 @@ def _explain(error: Exception) -> tuple[HTTPStatus, str]:
     if isinstance(error, _RefusalError):
         return error.status, str(error)
     if isinstance(error, InputError):
-        return HTTPStatus.BAD_REQUEST, in_cypher_terms(str(error))
+        return HTTPStatus.BAD_REQUEST, in_cypher_terms(marked(error))
     if isinstance(error, ResourceError):
-        return HTTPStatus.INSUFFICIENT_STORAGE, str(error)
+        return HTTPStatus.INSUFFICIENT_STORAGE, in_cypher_terms(marked(error))
     if isinstance(error, CancelledError):
         return (
             HTTPStatus.SERVICE_UNAVAILABLE,

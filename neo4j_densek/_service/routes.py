@@ -13,18 +13,14 @@ from .._database.read.projection import Projection
 from .._database.selection import Size
 from .._errors import InputError
 from .._graph.graph import csr_of
-from .._jobs import answer as answers
-from .._jobs import compute, identify, limits, memory
+from .._jobs import compute, limits, memory
 from .._jobs.answer import Answer
-from .._jobs.job import Job, check_method, from_cypher, has_flags, in_cypher_terms, selection, settled
-from .._jobs.objectives import OBJECTIVES
+from .._jobs.job import Job, check_method, from_cypher, has_flags, in_cypher_terms, objective_of, selection
+from .._jobs.job_keys import KEYS
+from .._marks import key
 from .._methods import catalogue
+from .._run import runner
 from . import shipment, wire
-
-# The revision from which the plugin honours each key. An older one would ignore it.
-_SINCE = {"clear_outside": 2} | dict.fromkeys(
-    ("via_labels", "time_property", "show", "flag_property", "flagged", "risk_property"), 3
-)
 
 
 def _job(config: dict[str, object]) -> Job:
@@ -37,12 +33,12 @@ def check(request: wire.Reader, max_bytes: int) -> bytes:
     header = request.header(wire.Check)
     job = _job(header.config)
     check_method(job)
-    for key, revision in _SINCE.items():
-        if header.revision < revision and getattr(job, key):
-            raise _too_old(key)
+    for name, one in KEYS.items():
+        if header.revision < one.revision and limits.is_set(job, name):
+            raise _too_old(key(name))
     by_label = keys.may_name_a_label(job.node_key) and job.node_key not in header.known.get("property", [])
     if header.revision < 3 and (by_label or keys.by_label(job.node_key)):
-        raise _too_old("a node_key for each label")
+        raise _too_old(f"a {key.node_key} for each label")
     wanted = schema.check_against(selection(job), lambda kind: header.known.get(kind, []))
     if job.gds_graph:
         by_gds.check_against(wanted, header.gds_graphs)
@@ -76,22 +72,22 @@ def solve(request: wire.Reader, watcher: compute.Watcher) -> bytes:
     job, count = _job(header.config), header.relationships
     if request.left != 8 * (header.nodes + (3 if header.weighted else 2) * count):
         raise wire.malformed("its arrays do not match its counts")
-    if header.revision < 2 and not OBJECTIVES[job.objective].proves and header.mode != "write":
+    if header.revision < 2 and not objective_of(job).proves and header.mode != "write":
         raise _too_old(f"the objective {job.objective!r} in densek.{header.mode}")  # it fails on a null bound
     memory.admit(Size(header.nodes, count, header.weighted), job)
     mode = "write" if header.mode == "write" else "stats"  # members travel as ids, not in the header
+    with_members = bool(job.show) or (has_flags(job) and header.mode == "stream")
     with _notices.collected() as notices:
         ids, projected = shipment.unpack(request, header, selection(job))
         graph, nodes = projected.graph, projected.nodes
-        job = settled(job, projected.selection, nodes.by_element_id)
-        answer = answers.run(graph, job, mode, compute.millis_since(began), watcher, traits=projected.traits)
+        answer = runner.examine_shipped(projected, job, mode, began, watcher, with_members).answer
     reply = answer.result.to_dict()
     reply["notices"] = list(map(in_cypher_terms, notices))
-    if job.show or (has_flags(job) and header.mode == "stream"):
-        _add_members(reply, projected, job, answer)
+    if with_members:
+        _add_members(reply, projected, answer)
     if has_flags(job):
         reply["backtest"] = {
-            key: value for key, value in reply["backtest"].items() if not isinstance(value, list)
+            name: value for name, value in reply["backtest"].items() if not isinstance(value, list)
         }
         for suspect, node in zip(reply["suspects"], nodes.ids[answer.suspects].tolist(), strict=True):
             suspect["node"] = node
@@ -105,9 +101,8 @@ def solve(request: wire.Reader, watcher: compute.Watcher) -> bytes:
     return wire.frame(reply, *(nodes.ids[members] for members in answer.members), *values)
 
 
-def _add_members(reply: dict[str, Any], projected: Projection, job: Job, answer: Answer) -> None:
+def _add_members(reply: dict[str, Any], projected: Projection, answer: Answer) -> None:
     """Each has its `node`, from which the plugin fills in its labels and properties."""
-    found = identify.identified(projected.graph, job, answer, lambda nodes: {}).result
-    for record, community, nodes in zip(reply["communities"], found, answer.members, strict=True):
+    for record, community, nodes in zip(reply["communities"], answer.result, answer.members, strict=True):
         pairs = zip(community.members or (), projected.nodes.ids[nodes].tolist(), strict=True)
         record["members"] = [one.to_dict() | {"node": node} for one, node in pairs]

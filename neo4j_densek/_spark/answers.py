@@ -3,8 +3,9 @@
 from .._graph.graph import Graph
 from .._jobs import compute
 from .._jobs.community import Community
-from .._jobs.job import Job
-from . import collected, density, surprise
+from .._jobs.job import Job, objective_of
+from .._jobs.objectives import loaded
+from . import collected, density
 from .remote import RemoteGraph
 from .tables import columns
 
@@ -17,7 +18,9 @@ def densest(remote: RemoteGraph, job: Job) -> Community:
 def communities(remote: RemoteGraph, job: Job) -> list[Community]:
     if whole := _whole(remote):
         return compute.communities(whole, job, remote.watcher).communities
-    return {"density": density, "surprise": surprise}[job.objective].communities(remote, job)
+    search = objective_of(job).spark_search
+    assert search  # or the job would have been refused
+    return loaded(search)(remote, job)
 
 
 def _whole(remote: RemoteGraph) -> Graph | None:

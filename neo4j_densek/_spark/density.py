@@ -9,6 +9,7 @@ from .._graph.graph import Graph, csr_of, keys_of
 from .._jobs.community import Community
 from .._jobs.job import Job
 from .._kernels.jit import Array
+from .._marks import key, set_to
 from .._notices import log
 from .._solve import questions
 from .._solve.result import Found
@@ -47,7 +48,7 @@ def communities(remote: RemoteGraph, job: Job) -> list[Community]:
             break
         if group.weight == 0 or group.density < (job.min_density or 0):
             if bound > 0 and bound >= (job.min_density or 0):
-                log.warning("No further community was found, but one may exist. Raise collect_limit.")
+                log.warning(f"No further community was found, but one may exist. Raise {key.collect_limit}.")
             break
         found.append((group, bound))
         rounds.remove(group.ids)
@@ -89,7 +90,8 @@ class _ListSearch:
             )
         if self.low > remote.node_limit:
             raise ResourceError(
-                f"A set of {self.low:,} nodes does not fit the driver. Raise collect_limit, or ask for fewer."
+                f"A set of {self.low:,} nodes does not fit the driver. "
+                f"Raise {key.collect_limit}, or ask for fewer."
             )
 
         def solve(graph: Graph, sizes: Sizes, connected: bool) -> Found:
@@ -156,10 +158,12 @@ class _ListSearch:
     def _nothing(self, search: DensestSearch) -> Exception:
         wanted = f"{'connected ' * self._job.connected}set of {self.low:,} nodes"
         if search.saw_all:
-            return InfeasibleError(f"The graph has no {wanted}. Ask for fewer, or turn connected off.")
+            return InfeasibleError(
+                f"The graph has no {wanted}. Ask for fewer, or {set_to('connected', False)}."
+            )
         return _OutOfReachError(
             f"No {wanted} was found in any part of {self._remote.limit:,} edges. "
-            "Raise collect_limit, or ask for fewer nodes."
+            f"Raise {key.collect_limit}, or ask for fewer nodes."
         )
 
     def described(self, found: list[tuple[IdSet, float]]) -> list[Community]:

@@ -9,7 +9,8 @@ from .._graph.csr import NO_NODES, NO_WEIGHTS, Csr, as_nodes
 from .._graph.graph import Graph, csr_of, keys_of
 from .._graph.ids import number
 from .._graph.sets import Sets
-from .._jobs.community import Community, describe
+from .._jobs.community import Community
+from .._jobs.describe import describe
 from .._kernels.jit import Array
 from .._kernels.surprise.figures import ONE_SIDED
 from .._solve.result import Found

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._errors import InputError
+from .._marks import key
 from .remote import EdgeTable
 from .session import SparkTables
 
@@ -39,7 +40,7 @@ def rows_of(tables: SparkTables, frame: Any, chosen: Sequence[int], **keys: Any)
             f"The weight {names[chosen[2]]!r} is of type {kinds[chosen[2]]}, which is not a number. Cast it."
         )
     if len(chosen) < 3 and keys.get("default_weight") is not None:
-        raise InputError("default_weight needs a weight. Add the column 'weight', or leave it out.")
+        raise InputError(f"{key.default_weight} needs a weight. Add the column 'weight', or leave it out.")
     plain = frame.toDF(*(f"c{at}" for at in range(len(names))))  # so no name of the user's is ever parsed
     wide = [at for at in chosen[:2] if kinds[at] == "decimal" and frame.schema[at].dataType.precision > 18]
     beyond = " OR ".join(f"c{at} NOT BETWEEN {-(2**63)} AND {2**63 - 1}" for at in wide)  # as uint64 may be

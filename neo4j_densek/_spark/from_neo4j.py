@@ -19,6 +19,7 @@ from .._database.login import Login
 from .._database.read import by_ranges
 from .._database.selection import Selection
 from .._errors import InputError
+from .._marks import key
 from .remote import EdgeTable
 from .session import SparkTables
 from .tables import rows
@@ -43,8 +44,8 @@ def read(tables: SparkTables, connection: Connection, wanted: Selection, prefix:
     login = login_of(connection)
     if keys.by_label(schema.check_names(connection, wanted).key):
         raise InputError(
-            "The engine 'spark' cannot honour a node_key for each label. Name one property that identifies "
-            "every projected node, or use the engine 'local'."
+            f"The engine 'spark' cannot honour a {key.node_key} for each label. Name one property that "
+            "identifies every projected node, or use the engine 'local'."
         )
     ranges = by_ranges.id_ranges(connection, wanted)
     size = schema.count_nodes(connection, wanted.labels) + schema.count_relationships(connection, wanted)
@@ -66,8 +67,8 @@ def read(tables: SparkTables, connection: Connection, wanted: Selection, prefix:
         twice = f"SELECT id, min(node), max(node) FROM {nodes} GROUP BY id HAVING count(*) > 1 LIMIT 1"
         for value, first, second in rows(tables, twice):
             raise InputError(
-                f"node_key {wanted.key!r} is not unique: the nodes {prefix}{first} and {prefix}{second} "
-                f"both have {value!r}. Choose a unique property."
+                f"{key.node_key} {wanted.key!r} is not unique: the nodes {prefix}{first} and "
+                f"{prefix}{second} both have {value!r}. Choose a unique property."
             )
     out = f"SELECT {column} AS source, inline(arrays_zip(targets, weights)) FROM {fetched}"
     projected = f"a JOIN {nodes} b ON b.node = a.targets"
@@ -110,8 +111,8 @@ def _reader(
         ]
         columns = {
             "node": pa.array(nodes, pa.int64()),
-            "whole": pa.array([key if type(key) is int else None for key in keys], pa.int64()),
-            "text": pa.array([key if type(key) is str else None for key in keys], pa.string()),
+            "whole": pa.array([name if type(name) is int else None for name in keys], pa.int64()),
+            "text": pa.array([name if type(name) is str else None for name in keys], pa.string()),
             "targets": pa.array(targets, pa.list_(pa.int64())),
             "weights": pa.array(
                 [[w if w is None else float(w) for w in row] for row in weights], pa.list_(pa.float64())
@@ -136,8 +137,8 @@ def _reader(
             with suppress(MemoryError):
                 return list(session.execute_read(fetch, queries[0], low, high))
             nodes: dict[int, Any] = {}
-            for node, key, target, weight in session.execute_read(fetch, queries[1], low, high):
-                _, _, targets, weights = nodes.setdefault(node, (node, key, [], []))
+            for node, name, target, weight in session.execute_read(fetch, queries[1], low, high):
+                _, _, targets, weights = nodes.setdefault(node, (node, name, [], []))
                 if target is not None:
                     targets.append(target)
                     weights += [weight] if weight else []
@@ -164,12 +165,12 @@ def _id_column(tables: SparkTables, fetched: str, wanted: Selection, prefix: str
     ((wholes, texts, node),) = rows(tables, f"SELECT count(whole), count(text), {lacking} FROM {fetched}")
     if node is not None:
         raise InputError(
-            f"The node {prefix}{node} has neither a string nor an integer for node_key {wanted.key!r}. "
-            "Choose a property that identifies every projected node."
+            f"The node {prefix}{node} has neither a string nor an integer for {key.node_key} "
+            f"{wanted.key!r}. Choose a property that identifies every projected node."
         )
     if wholes and texts:
         raise InputError(
-            f"node_key {wanted.key!r} holds both integers and strings, which Spark cannot honour. "
+            f"{key.node_key} {wanted.key!r} holds both integers and strings, which Spark cannot honour. "
             "Choose a property of one type."
         )
     return "text" if texts else "whole"

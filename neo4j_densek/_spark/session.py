@@ -15,6 +15,7 @@ import pyarrow as pa
 from .._budget import cores
 from .._errors import DensekError, InputError, ResourceError, UnavailableError
 from .._machine import available_bytes
+from .._marks import key
 from .._notices import log
 from .settings import MASTER, SCRATCH
 
@@ -203,7 +204,7 @@ def _explain(error: Exception) -> DensekError:
     elif "neo4j.exceptions" in text:
         cure = "Check that the executors can reach Neo4j at the same address."
     elif "OutOfMemoryError" in text or "maxResultSize" in text:
-        cure = "Give Spark more memory, or lower collect_limit."
+        cure = f"Give Spark more memory, or lower {key.collect_limit}."
     else:
         cure = "Check the Spark session and its logs."
     return ResourceError(f"Spark failed: {cause}. {cure}")

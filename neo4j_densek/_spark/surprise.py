@@ -24,6 +24,7 @@ from .._jobs.community import Community
 from .._jobs.job import Job
 from .._kernels.jit import Array
 from .._kernels.surprise.figures import ONE_SIDED
+from .._marks import key
 from .._notices import log
 from .._surprise import search
 from .._surprise.chance import Chance
@@ -58,7 +59,8 @@ def communities(remote: RemoteGraph, job: Job) -> list[Community]:
         log.warning("The time limit cut the search short, so there may be more groups. Allow it more time.")
     elif finder.unfinished:
         log.warning(
-            "Only the likeliest parts of the graph were searched. A higher collect_limit may find more."
+            "Only the likeliest parts of the graph were searched. "
+            f"A higher {key.collect_limit} may find more."
         )
     found = described(finder.colours, groups, len(sizes), "surprise")
     ranks = neighbourhoods.suspicions(

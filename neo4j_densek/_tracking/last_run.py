@@ -16,7 +16,8 @@ from .._errors import InputError
 from .._graph.csr import NO_NODES, as_nodes
 from .._graph.graph import Graph, keys_of
 from .._jobs.answer import Answer
-from .._jobs.job import PROJECTION_KEYS, Job
+from .._jobs.job import Job
+from .._jobs.job_keys import Role, keys_for
 from .._jobs.result import Gone, Result
 from .._kernels.jit import Array
 from .._notices import log
@@ -40,7 +41,7 @@ class LastRun:
         elsewhere = keys.keys() & {"query", "gds_graph"}
         if projection or elsewhere:
             kept = {"node_key"} if projection else {"node_key", "node_labels"}
-            keys = {key: value for key, value in keys.items() if key not in PROJECTION_KEYS - kept}
+            keys = {key: value for key, value in keys.items() if key not in set(keys_for(Role.GRAPH)) - kept}
         if elsewhere and not projection:
             log.warning(
                 "The job had a query or a GDS graph, but the drawings show the database's own relationships. "

@@ -15,22 +15,15 @@ from .._graph.graph import csr_of
 from .._graph.sets import Sets
 from .._jobs.answer import Answer
 from .._jobs.compute import Groups
-from .._jobs.job import PROJECTION_KEYS, Job
+from .._jobs.job import Job
+from .._jobs.job_keys import Role, keys_for
 from .._kernels.jit import Array
 from .._version import __version__
 from .stored import CHANGES, STORED
 
 _MOST_JOBS = 32  # that share a property
 # The graph stands for the first, and the others do not bear on the answer.
-_IGNORED = {
-    *PROJECTION_KEYS,
-    "concurrency",
-    "density_property",
-    "score_property",
-    "risk_property",
-    "show",
-    "clear_outside",
-}
+_IGNORED = {*keys_for(Role.GRAPH, Role.PROPERTY, Role.WRITE), "concurrency", "show"}
 _FIGURES = attrgetter(*(name for name in STORED if name not in CHANGES))
 
 

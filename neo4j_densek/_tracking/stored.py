@@ -5,24 +5,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, fields
 from typing import Any
 
-from .._jobs.community import Community
-from .._jobs.job import Job
-from .._jobs.objectives import OBJECTIVES
+from .._jobs.community import FIGURES, Community, figures_with
+from .._jobs.figures import Basis
+from .._jobs.job import Job, objective_of
 from .._text import camel
 
-STORED = {
-    field.name: camel(field.name)
-    for field in fields(Community)
-    if field.name not in ("nodes", "method", "members")
-}
-CHANGES = ("status", "joined", "left")
+STORED = {name: camel(name) for name, one in FIGURES.items() if one.basis is not Basis.JOB}
+CHANGES = figures_with(Basis.CHANGE)
 # For a figure that is None, or that an earlier release did not store.
 _ABSENT = {field.name: None if field.default is MISSING else field.default for field in fields(Community)}
 
 
 def community(row: Mapping[str, Any], nodes: Iterable[Any], job: Job) -> Community:
     figures: dict[str, Any] = {name: row.get(key, _ABSENT[name]) for name, key in STORED.items()}
-    method = job.method if OBJECTIVES[job.objective].proves else job.objective
+    method = job.method if objective_of(job).proves else job.objective
     return Community(nodes=tuple(nodes), method=method, **figures)
 
 

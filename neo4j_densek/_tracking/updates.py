@@ -10,16 +10,15 @@ from .._database import community_nodes
 from .._database.community_nodes import Record
 from .._database.write.writeback import Records
 from .._jobs.answer import Answer
-from .._jobs.community import Community
+from .._jobs.community import Community, figures_with
+from .._jobs.figures import Basis
 from .._kernels.jit import Array
 from .history import History, MemberKeys
-from .stored import CHANGES, STORED
+from .stored import STORED
 
 Row = dict[str, Any]
-_OF_PROOF = ("upper_bound", "gap", "optimal", "connected")
-_OF_MEMBERS = ("size", "weight", "density", "edge_density", "edge_count", "inside_share", *CHANGES)
-# These depend on the rest of the graph. On most nights, they are all that there is to write for most.
-_DRIFTING = tuple(name for name in STORED if name not in _OF_PROOF + _OF_MEMBERS)
+_OF_PROOF = figures_with(Basis.PROOF)
+_DRIFTING = figures_with(Basis.GRAPH)  # on most nights, these are all that there is to write for most
 
 
 class RecordUpdates(Records):

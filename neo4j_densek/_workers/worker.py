@@ -15,10 +15,11 @@ from typing import Any
 from .. import _notices
 from .._database import community_nodes
 from .._database.queue import BOOKKEEPING, FORMAT_VERSION, Claim, Queue
-from .._errors import CancelledError, DatabaseError, DensekError, InputError, UnavailableError
+from .._errors import CancelledError, DatabaseError, DensekError, InputError, UnavailableError, marked
 from .._jobs.compute import Watcher
-from .._jobs.job import Job, from_cypher, in_cypher_terms, outputs
+from .._jobs.job import Job, from_cypher, in_cypher_terms, outputs, written_properties
 from .._jobs.result import Result
+from .._marks import key
 from .._notices import log
 from .._run import runner
 from .._tracking.tracking import Attempt
@@ -46,7 +47,7 @@ def job_of(properties: dict[str, Any], rules: WorkerSettings) -> Job:
             f"formatVersion is {properties['formatVersion']!r}, but this worker reads {FORMAT_VERSION}. "
             "Upgrade it."
         )
-    config = {key: value for key, value in properties.items() if key not in BOOKKEEPING}
+    config = {name: value for name, value in properties.items() if name not in BOOKKEEPING}
     if forbidden := config.keys() & {"query", "parameters"}:
         raise InputError(
             f"A job node cannot carry {max(forbidden)}, since it runs with the worker's rights. "
@@ -60,12 +61,12 @@ def job_of(properties: dict[str, Any], rules: WorkerSettings) -> Job:
             )
         return rules.schedule[properties["schedule"]].job
     job = from_cypher(config)
-    for key in ("write_property", "density_property", "score_property", "risk_property"):
-        name = getattr(job, key)
-        if name and not any(fnmatchcase(name, pattern) for pattern in rules.allowed):
+    for name, written in written_properties(job).items():
+        if not any(fnmatchcase(written, pattern) for pattern in rules.allowed):
             raise InputError(
-                f"{key} is {name!r}, but this worker writes only {', '.join(map(repr, rules.allowed))}. "
-                "Choose such a name, or start the worker with --allow-write."
+                f"{key(name)} is {written!r}, but this worker writes only "
+                f"{', '.join(map(repr, rules.allowed))}. Choose such a name, or start the worker with "
+                "--allow-write."
             )
     return job
 
@@ -128,7 +129,9 @@ class Worker:
             community_nodes.close(self._queue.connection, claim.token)
         if status == "DONE" and "schedule" in claim.properties:
             metrics.LAST_DONE.labels(claim.properties["schedule"]).set_to_current_time()
-        details = {key: value for key, value in changes.items() if key in ("error", "nodePropertiesWritten")}
+        details = {
+            name: value for name, value in changes.items() if name in ("error", "nodePropertiesWritten")
+        }
         level = logging.INFO if status == "DONE" else logging.WARNING
         log.log(level, "Job ended", extra={"fields": {**fields, "status": status, **details}})
         return status != "QUEUED"
@@ -153,7 +156,7 @@ class Worker:
         except Exception as error:
             again = isinstance(error, UnavailableError) and attempts < self._rules.max_attempts
             message = (
-                in_cypher_terms(str(error)) if isinstance(error, DensekError) else f"Unexpected {error!r}"
+                in_cypher_terms(marked(error)) if isinstance(error, DensekError) else f"Unexpected {error!r}"
             )
             return {"status": "QUEUED" if again else "FAILED", "error": message}
         summary = _summary(result, notices)

@@ -10,6 +10,7 @@ from ..._errors import InputError, ResourceError
 from ..._graph.csr import NO_NODES, Csr, as_nodes, largest
 from ..._kernels.jit import Array
 from ..._kernels.methods import generic
+from ..._marks import key
 from ..task import Task, pad
 
 MOST_STEPS = 1e11  # a few minutes
@@ -26,8 +27,8 @@ def afford(task: Task, log_steps: float, at_least: bool = False) -> None:
         raise InputError(
             f"This method needs {'at least' if at_least else 'about'} "
             f"10^{log_steps / math.log(10):.0f} steps on "
-            "this graph, so it cannot finish. Set time_limit to get the best set found in that time, or use "
-            "the method 'auto' or 'exact'."
+            f"this graph, so it cannot finish. Set {key.time_limit} to get the best set found in that time, "
+            "or use the method 'auto' or 'exact'."
         )
 
 

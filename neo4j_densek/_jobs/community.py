@@ -215,9 +215,11 @@ def cell(community: Community, name: str, on_page: bool = False) -> str:
     return FIGURES[name].text(getattr(community, name), on_page)
 
 
-def table_figures(job: Job) -> list[str]:
+def table_figures(job: Job, on_page: bool = False) -> list[str]:
     """The figures that a table for people shows: the objective's, and what flags add."""
-    return [*objective_of(job).columns, *(name for name in ("flagged", "risk") if name in figures_of(job))]
+    objective = objective_of(job)
+    own = objective.page_columns if on_page and objective.page_columns else objective.columns
+    return [*own, *(name for name in ("flagged", "risk") if name in figures_of(job))]
 
 
 def change_text(community: Community) -> str:

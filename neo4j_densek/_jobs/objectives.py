@@ -17,6 +17,7 @@ class Objective(NamedTuple):
     node_bytes: int  # what the search holds at its peak
     edge_bytes: int
     weighted_edge_bytes: int
+    page_columns: tuple[str, ...] = ()  # those in the report, if they differ
     own_keys: tuple[str, ...] = ()  # which every other objective refuses
     default_sizes: str = ""  # in words; empty for any size
     proves: bool = False  # whether it gives the best sets with a bound, by a `method`, and not all groups
@@ -38,6 +39,7 @@ OBJECTIVES = {
         proves=True,
         own_keys=("method", "rho", "max_gap"),
         columns=("size", "weight", "density", "edge_density", "upper_bound", "gap", "p_value"),
+        page_columns=("size", "density", "upper_bound", "gap", "weight", "edge_density"),
         heading="Dense communities",
         introduction="density.html",
         node_bytes=110,

@@ -65,7 +65,8 @@ class Community:
     method: str = figure("method", "What found it.", Basis.JOB)
     edge_count: int = figure("links", "The number of edges inside.", Basis.MEMBERS, page_form=whole, absent=0)
     expected_edges: float = figure(
-        "expected", "How many edges the members' degrees would give by chance.",
+        "expected",
+        "How many edges the members' degrees would give by chance, up to as many as are possible.",
         Basis.GRAPH, expectation, absent=0.0,
     )
     inside_share: float = figure(

@@ -30,7 +30,7 @@ def estimate(
     nodes, seen = np.append(shown, hidden), min(_SHOWN, len(shown))
     folds = np.append(np.arange(len(shown)) % seen, seen + np.arange(len(hidden)) % (FOLDS - _SHOWN))
     visits, cut_short = pageranks(chance.csr, nodes, folds, budget)
-    if cut_short and budget.left > -math.inf:
+    if cut_short and not budget.abandoned:
         log.warning(
             "The time limit cut the walks from the flags short, so risks are rougher. Allow more time."
         )

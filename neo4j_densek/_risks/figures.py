@@ -1,6 +1,5 @@
 """What is known of each node: how near it is to the flags, and four figures that owe nothing to them."""
 
-import math
 from itertools import pairwise
 
 import numpy as np
@@ -23,7 +22,7 @@ def pageranks(csr: Csr, flags: Array, folds: Array, budget: Budget) -> tuple[Arr
     cuts = [0, *np.searchsorted(csr.indptr, range(_TASK, 2 * csr.m, _TASK)).tolist(), csr.n]
 
     def advance(rows: tuple[int, int]) -> None:
-        if budget.left > -math.inf:
+        if not budget.abandoned:
             walk.step(csr.arrays, sent.ravel(), _DAMPING, *rows, passed.ravel(), visits.ravel())
 
     for step in range(_STEPS):

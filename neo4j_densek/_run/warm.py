@@ -9,6 +9,8 @@ from multiprocessing import get_context
 
 import numpy as np
 
+from .._around.search import groups_around
+from .._around.source import in_memory
 from .._errors import InputError
 from .._graph.graph import Graph, csr_of
 from .._jobs import answer, compute
@@ -26,6 +28,7 @@ def warm_up(every_method: bool) -> None:
     """Solve small graphs that reach each kernel of every objective, and if asked, of every method."""
     _density()
     _against_chance()
+    _around()
     if every_method:
         _published_methods()
 
@@ -53,6 +56,12 @@ def _against_chance() -> None:
         graph = Graph.from_edges(np.vstack([rows, *planted, *more]))
         compute.communities(graph, Job(objective="surprise"))
         answer.run(graph, Job(objective="leads", flagged=range(0, 16, 2)), "stats", 0, compute.UNWATCHED)
+
+
+def _around() -> None:
+    """A block between two sides, with more neighbours than one batch reads."""
+    rows = [(u, v) for u in range(4) for v in range(4, 200)]
+    groups_around(in_memory(csr_of(Graph.from_edges(rows))), np.array([0]))
 
 
 def _published_methods() -> None:

@@ -33,7 +33,7 @@ class Database:
         19
         """
         checked = _job(job, keys)
-        if unused := sorted(keys.keys() - keys_for(Role.GRAPH)):
+        if unused := sorted(keys.keys() - keys_for(Role.GRAPH, Role.EXCLUDE)):
             raise InputError(
                 f"project() only reads the graph, so it has no use for {unused[0]}. Use stream()."
             )

@@ -15,10 +15,10 @@ from .job_options import JobOptions, note_repeated
 
 # Each panel's job keys, by role; its groups of options, by class; and its single options, by name.
 _PANELS: dict[str, tuple[Role | str, ...]] = {
-    "Graph": (Role.GRAPH,),
+    "Graph": (Role.GRAPH, Role.EXCLUDE),
     "Graph from a file": ("FileOptions",),
     "Search": (Role.SIZE, Role.LIST, Role.SEARCH, Role.RUN, "sizes"),
-    "Members and known cases": (Role.MEMBERS, Role.FLAGS),
+    "Members and known cases": (Role.MEMBERS, Role.FLAGS, "flagged_column"),
     "Write": (Role.PROPERTY, Role.WRITE),
     "Dry run": ("DryRunOptions",),
     "Spark": (Role.ENGINE, "SparkOptions"),
@@ -69,7 +69,7 @@ class _OptionGroup:
             self.options = list(inspect.signature(annotation).parameters.values())
 
     def panel_key(self, option: str) -> Role | str:
-        return getattr(self._dataclass, "__name__", None) or KEYS[option].role
+        return getattr(self._dataclass, "__name__", None) or (KEYS[option].role if option in KEYS else option)
 
     def take(self, values: dict[str, Any]) -> Any:
         """The parameter's value, from its options' values, which are taken out of `values`."""

@@ -18,7 +18,19 @@ from .._notices import log
 Given = dict[str, Any]  # the keys whose options were set, with the values as the shell gave them
 
 _TYPES: dict[Kind, Any] = {Kind.WHOLE: int, Kind.REAL: float, Kind.SWITCH: bool, Kind.ID_LIST: Path}
-_REPEATABLE = (Kind.NAMES, Kind.NAMES_OR_ALL, Kind.IDS, Kind.PARAMETERS, Kind.NODE_KEY)
+_REPEATABLE = (
+    Kind.NAMES,
+    Kind.NAMES_OR_ALL,
+    Kind.IDS,
+    Kind.PARAMETERS,
+    Kind.NODE_KEY,
+    Kind.NAME_OR_NAMES,
+    Kind.LABEL_COUNTS,
+)
+_FlaggedColumn = Annotated[
+    str | None,
+    Option(metavar="COLUMN", help="The column of --flagged that holds the ids, by name or position from 1."),
+]
 
 
 @dataclass(frozen=True)
@@ -28,16 +40,19 @@ class JobOptions:
     roles: tuple[Role, ...]
 
     def parameters(self) -> list[inspect.Parameter]:
+        options = {name: _option(name) for name in keys_for(*self.roles)}
+        if "flagged" in options:
+            options["flagged_column"] = _FlaggedColumn
         return [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_option(name))
-            for name in keys_for(*self.roles)
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=option)
+            for name, option in options.items()
         ]
 
 
-_READING = (Role.GRAPH, Role.MEMBERS, Role.FLAGS, Role.SIZE, Role.LIST, Role.SEARCH, Role.RUN)
+_READING = (Role.GRAPH, Role.EXCLUDE, Role.MEMBERS, Role.FLAGS, Role.SIZE, Role.LIST, Role.SEARCH, Role.RUN)
 _WRITING = (*_READING, Role.PROPERTY, Role.WRITE)
 GraphOptions = Annotated[Given, JobOptions((Role.GRAPH,))]
-ProfileOptions = Annotated[Given, JobOptions((Role.GRAPH, Role.SEARCH, Role.RUN))]
+ProfileOptions = Annotated[Given, JobOptions((Role.GRAPH, Role.EXCLUDE, Role.SEARCH, Role.RUN))]
 LocalReadOptions = Annotated[Given, JobOptions(_READING)]
 ReadOptions = Annotated[Given, JobOptions((*_READING, Role.ENGINE))]
 LocalWriteOptions = Annotated[Given, JobOptions(_WRITING)]
@@ -95,9 +110,12 @@ class _ShellSpelling(Spelling):
 in_shell_terms = _ShellSpelling()
 
 
-def job_keys(given: Given) -> dict[str, Any]:
-    """The values as `Job` takes them."""
+def job_keys(given: Given, encoding: str | None = None) -> dict[str, Any]:
+    """The values as `Job` takes them. `encoding` is for the list of flagged ids."""
     keys = dict(given)
+    column = keys.pop("flagged_column", None)
+    if column and "flagged" not in keys:
+        raise InputError("--flagged-column describes a list of known cases. Add --flagged, or leave it out.")
     if "parameters" in keys:
         keys["parameters"] = dict(map(_parameter, keys["parameters"]))
     if "node_key" in keys:
@@ -105,7 +123,7 @@ def job_keys(given: Given) -> dict[str, Any]:
     if "flagged" in keys:
         from .._files import read_ids
 
-        keys["flagged"] = read_ids(keys["flagged"])
+        keys["flagged"] = read_ids(keys["flagged"], encoding, column)
     return keys
 
 

@@ -38,10 +38,11 @@ Sizes = Annotated[
 def job_of(keys: Given, file: FileOptions, dry_run: DryRunOptions | None = None) -> "Job":
     from .._jobs.job import Job
 
-    if file.file is None and (unused := given(file)):
-        raise InputError(f"{option_of(next(iter(unused)))} describes a file. Add --file, or leave it out.")
+    unused = [name for name in given(file) if not (name == "encoding" and "flagged" in keys)]
+    if file.file is None and unused:
+        raise InputError(f"{option_of(unused[0])} describes a file. Add --file, or leave it out.")
     own = {name: value for name, value in keys.items() if not (file.file and name in _FOR_READER)}
-    job = Job(**job_keys(own), **given(dry_run or DryRunOptions()))
+    job = Job(**job_keys(own, file.encoding), **given(dry_run or DryRunOptions()))
     if dry_run and dry_run.write_property and not job.track:
         raise InputError(
             "Nothing is written here, so --write-property is only for --track. Add that, or leave it out."
@@ -67,6 +68,8 @@ def opened(
             )
         else:
             options = given(file) | {keyword: keys.get(name) for name, keyword in _FOR_READER.items()}
+            if len(keys.get("time_property", ())) == 1:
+                options["time"] = keys["time_property"][0]
             yield File(options.pop("file"), options), Watcher(show)
 
 

@@ -47,6 +47,8 @@ def show(found: Result, job: Job) -> None:
         f"{plural(found.node_count, 'node')} and {plural(found.edge_count, 'edge')}: "
         f"loaded in {found.project_millis:,} ms, solved in {found.compute_millis:,} ms."
     )
+    if found.window:
+        print(found.window)
     if found.mode == "write":
         _print_written(found)
     elif job.track:

@@ -13,11 +13,16 @@ class Identity(NamedTuple):
 
 
 class Traits(NamedTuple):
-    """`kinds` has each node's place in `names`, and `flagged` the sorted nodes whose flag is set."""
+    """`kinds` has each node's place in `names`, and `flagged` the sorted nodes whose flag is set.
+
+    A kind is a node's telling label. `label_sets[label_codes[v]]` are all the labels of node v.
+    """
 
     kinds: Array
     flagged: Array
     names: list[str]
+    label_codes: Array
+    label_sets: list[tuple[str, ...]]
 
 
 class TypedLinks(NamedTuple):

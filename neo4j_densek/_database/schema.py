@@ -45,12 +45,12 @@ def check_against(wanted: Selection, known: Callable[[str], Iterable[str]]) -> S
     own = wanted.gds_graph is None  # a GDS graph has its own labels, types and weights
     properties = [
         wanted.weight if own or wanted.via else None,
-        None if wanted.query else wanted.time,
+        *(() if wanted.query else wanted.times),
         *keys.properties(wanted.key),
         *(wanted.flag, *wanted.shown),
     ]
     # A typo in a spared label would clear that label's results.
-    labels = (*wanted.labels * own, *wanted.spared, *wanted.via, *keys.by_label(wanted.key))
+    labels = (*wanted.labels * own, *wanted.spared, *wanted.via, *wanted.excluded, *keys.by_label(wanted.key))
     for kind, names in zip(_KNOWN, (labels, wanted.types * own, properties), strict=True):
         if any(names):
             require(kind, names, set(known(kind)) - {*HIDDEN_LABELS, LOCK_LABEL})

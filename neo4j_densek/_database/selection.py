@@ -17,13 +17,19 @@ class Selection:
     gds_graph: str | None = None
     spared: tuple[str, ...] = ()  # if any, a write also clears the nodes outside these and `labels`
     via: tuple[str, ...] = ()  # labels of events: nodes that stand for links
-    time: str | None = None
+    excluded: tuple[str, ...] = ()  # labels of nodes and events that are left out
+    time: Any = None
+    time_format: str | None = None
     since: Any = None
     until: Any = None
     flag: str | None = None
     shown: tuple[str, ...] = ()  # properties to fetch for members
     with_traits: bool = False  # whether to read each node's kind and flag
     with_types: bool = False  # whether to keep each link's type, for the report
+
+    @property
+    def times(self) -> tuple[str, ...]:
+        return (self.time,) if isinstance(self.time, str) else self.time or ()
 
 
 class Size(NamedTuple):

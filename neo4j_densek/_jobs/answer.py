@@ -8,7 +8,7 @@ import numpy as np
 
 from .._database.facts import Traits, TypedLinks
 from .._graph.csr import NO_NODES
-from .._graph.graph import Graph
+from .._graph.graph import Graph, window_of
 from .._graph.sets import Sets
 from .._kernels.jit import Array
 from . import compute
@@ -54,7 +54,7 @@ def run(
 ) -> Answer:
     """`millis` is the time that loading the graph took. `known` communities need no search."""
     began = time.perf_counter()
-    blank = Result(mode, [], graph.node_count, graph.edge_count, millis, 0)
+    blank = Result(mode, [], graph.node_count, graph.edge_count, millis, 0, window=window_of(graph))
     if has_flags(job):
         answer = _with_flags(graph, job, watcher, starts, traits, known, blank)
     else:

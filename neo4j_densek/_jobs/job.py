@@ -10,10 +10,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 from .._database import keys
 from .._database.selection import Selection
 from .._errors import InputError
-from .._graph.window import TimeWindow, plain_bounds
 from .._marks import Spelling, in_python_terms, key
 from .._methods import catalogue
 from .._text import camel, listed, suggest
+from .._values.bounds import check_window
 from . import limits
 from .job_keys import KEYS, Declared, Key, Kind, Role, keys_for
 from .keywords import JobKeys
@@ -104,6 +104,14 @@ def _check_projection(job: Job) -> None:
                 f"{key.aggregation} {job.aggregation!r} needs a weight. "
                 f"Set {key.relationship_weight_property}, or use 'count'."
             )
+    if job.exclude_labels and job.gds_graph:
+        raise InputError(
+            f"A GDS graph has labels of its own, so it cannot take {key.exclude_labels}. "
+            f"Choose among them with {key.node_labels}."
+        )
+    for label in job.exclude_labels:
+        if label in job.node_labels + job.via_labels:
+            raise InputError(f"{label!r} is both asked for and in {key.exclude_labels}. Take it out of one.")
     if both := [label for label in job.via_labels if label in job.node_labels]:
         raise InputError(
             f"{key.via_labels} makes each {both[0]} a link, so it is no node. "
@@ -118,8 +126,12 @@ def _check_window(job: Job) -> None:
             f"A window of time needs {key.time_property}, and {key.since} or {key.until}. "
             "Add what is missing."
         )
-    if bounded and not plain_bounds(job.since, job.until):
-        TimeWindow.of(job.since, job.until)
+    if job.time_format and not bounded:
+        raise InputError(
+            f"{key.time_format} is for a window of time. Give {key.time_property}, or leave it out."
+        )
+    if bounded:
+        check_window(job.since, job.until)
     if bounded and job.gds_graph and not job.via_labels:
         raise InputError(
             f"The relationships of a GDS graph have no dates for {key.time_property}. Choose the window when "
@@ -152,7 +164,7 @@ def _inputs(job: Job) -> dict[str | None, str]:
         read[str(job.node_key).partition(":")[2]] = key.node_key
     if job.via_labels:
         read[job.relationship_weight_property] = "the events' weight"
-        read[job.time_property] = key.time_property
+        read |= dict.fromkeys(selection(job).times, key.time_property)
     return read
 
 
@@ -175,7 +187,7 @@ def objective_of(job: Job) -> Objective:
 
 def selection(job: Job) -> Selection:
     selected = {one.selects: getattr(job, name) for name, one in KEYS.items() if one.selects}
-    return Selection(**selected, with_traits=has_flags(job))
+    return Selection(**selected, with_traits=has_flags(job) or bool(job.min_per_label))
 
 
 def settled(job: Job, wanted: Selection, name_of: Callable[[Any], Any]) -> Job:

@@ -17,6 +17,7 @@ class Role(Enum):
     """What a key is for. That decides which functions and commands take it."""
 
     GRAPH = auto()  # what to project
+    EXCLUDE = auto()  # what to leave out of a graph, wherever it is from
     MEMBERS = auto()  # what to find out about the members
     FLAGS = auto()  # the known cases
     SIZE = auto()
@@ -34,6 +35,8 @@ class Kind(Enum):
     NAME = auto()
     NAMES = auto()
     NAMES_OR_ALL = auto()  # "*" stands for all
+    NAME_OR_NAMES = auto()
+    LABEL_COUNTS = auto()
     TEXT = auto()
     CHOICE = auto()
     WHOLE = auto()
@@ -45,6 +48,7 @@ class Kind(Enum):
     GDS_GRAPH = auto()
     NODE_KEY = auto()
     TIME = auto()
+    TIME_FORMAT = auto()
 
 
 @dataclass(frozen=True)
@@ -141,8 +145,9 @@ class Declared:
         Role.GRAPH, Kind.NAMES, "LABEL", "Labels of events, such as payments, each of which becomes a link.",
         default=(), options=("--via",), page="schemas.md#events-stored-as-nodes", revision=3, selects="via",
     )
-    time_property: str | None = _key(
-        Role.GRAPH, Kind.NAME, "NAME", "The time's property, or its column in a file or query.",
+    time_property: str | tuple[str, ...] | None = _key(
+        Role.GRAPH, Kind.NAME_OR_NAMES, "NAME",
+        "The property or column that holds the time. Of several, each row uses the first that it has.",
         options=("--time",), page="schemas.md#a-window-of-time", revision=3, selects="time", reads="time",
     )
     since: str | int | float | None = _key(
@@ -152,6 +157,26 @@ class Declared:
     until: str | int | float | None = _key(
         Role.GRAPH, Kind.TIME, "WHEN", "Keep links before this time, or to the end of this date.",
         selects="until", reads="until",
+    )
+    time_format: str | None = _key(
+        Role.GRAPH, Kind.TIME_FORMAT, "FORMAT",
+        "How stored times are written, such as %d/%m/%Y; or excel, seconds, milliseconds, microseconds, "
+        "nanoseconds or number.",
+        selects="time_format", reads="time_format",
+    )
+    exclude_labels: tuple[str, ...] = _key(
+        Role.GRAPH, Kind.NAMES, "LABEL", "Leave out the nodes and events that have any of these labels.",
+        default=(), options=("--exclude-labels", "--exclude-label"), page="schemas.md#leaving-nodes-out",
+        revision=4, selects="excluded",
+    )
+
+    exclude: tuple[Any, ...] = _key(
+        Role.EXCLUDE, Kind.IDS, "ID", "Leave out these nodes, such as a placeholder that many share.",
+        default=(), page="schemas.md#leaving-nodes-out", revision=4,
+    )
+    max_degree: int | None = _key(
+        Role.EXCLUDE, Kind.WHOLE, "N", "Leave out the nodes that have more neighbours than this.",
+        within=_POSITIVE, page="schemas.md#leaving-nodes-out", revision=4,
     )
 
     show: tuple[str, ...] = _key(
@@ -194,6 +219,12 @@ class Declared:
     )
     min_density: float | None = _key(
         Role.LIST, Kind.REAL, "NUMBER", "Drop communities that are less dense.", within={"ge": 0},
+    )
+    min_per_label: tuple[str, ...] = _key(
+        Role.LIST, Kind.LABEL_COUNTS, "LABEL:N",
+        "Keep only the groups with at least so many members of a label, such as User:2.",
+        default=(), options=("--at-least", "--min-per-label"), page="schemas.md#at-least-so-many-of-a-kind",
+        revision=4,
     )
     max_p_value: float | None = _key(
         Role.LIST, Kind.REAL, "P", "Under surprise, drop groups with a higher p-value.",

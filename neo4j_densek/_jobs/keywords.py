@@ -4,7 +4,7 @@ Some functions name `k`, `count` and `connected` as parameters of their own, so 
 """
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from datetime import date, timedelta
 from typing import Any, Literal, Protocol, TypedDict
 
@@ -17,11 +17,17 @@ class NamedGraph(Protocol):
 
 Names = str | Iterable[str] | None
 Ids = Iterable[Hashable] | int | None
+LabelCounts = Mapping[str, int] | Names
 Time = str | float | date | timedelta | None
 Aggregation = Literal["sum", "min", "max", "count", "single"] | None
 
 
-class GraphKeys(TypedDict, total=False):
+class ExcludeKeys(TypedDict, total=False):
+    exclude: Ids
+    max_degree: int | None
+
+
+class GraphKeys(ExcludeKeys, total=False):
     node_labels: Names
     relationship_types: Names
     relationship_weight_property: str | None
@@ -32,9 +38,11 @@ class GraphKeys(TypedDict, total=False):
     gds_graph: str | NamedGraph | None
     node_key: Names
     via_labels: Names
-    time_property: str | None
+    time_property: Names
     since: Time
     until: Time
+    time_format: str | None
+    exclude_labels: Names
 
 
 class DetailKeys(TypedDict, total=False):
@@ -54,11 +62,12 @@ class SizeKeys(TypedDict, total=False):
 class ListKeys(TypedDict, total=False):
     objective: Literal["density", "surprise", "leads"] | None
     min_density: float | None
+    min_per_label: LabelCounts
     max_p_value: float | None
     max_q_value: float | None
 
 
-class RunKeys(TypedDict, total=False):
+class RunKeys(ExcludeKeys, total=False):
     time_limit: float | None
     seed: int | None
     concurrency: int | None

@@ -29,6 +29,11 @@ def _of_other_objectives(name: str) -> dict[str, str]:
                 else ". Set that, or leave"
             )
             refusals[" ".join(one.own_keys)] = f"{{key}} is for the objective {other!r}{cure} it out."
+    if OBJECTIVES[name].proves:
+        refusals["min_per_label"] = (
+            f"{{key}} picks among many groups, but {name!r} proves one the best. "
+            "Set the objective to 'clusters' or 'leads', or leave it out."
+        )
     return refusals
 
 
@@ -50,6 +55,8 @@ LIMITS: dict[str, dict[str, str]] = {
         "via_labels time_property": _ON_SPARK.format("the executors read plain relationships"),
         "show": _ON_SPARK.format("it reads no properties of members"),
         "flag_property flagged": _ON_SPARK.format("risks need the whole graph in memory"),
+        "exclude exclude_labels max_degree": _ON_SPARK.format("it reads the whole selection"),
+        "min_per_label": _ON_SPARK.format("it reads no labels of members"),
         "track": _ON_SPARK.format("it does not read earlier communities"),
         "method": _ON_SPARK.format("a method's guarantee would hold only for the part that is kept"),
     },
@@ -57,7 +64,8 @@ LIMITS: dict[str, dict[str, str]] = {
         "track": "{key} compares with communities in a database, so it cannot take --file.",
         "gds_graph node_key node_labels parameters query relationship_types": "{key} is for a database, "
         "but --file reads a file. Use one or the other.",
-        "via_labels show": "{key} is for a database: a file's nodes have only ids. Leave it out.",
+        "via_labels show exclude_labels": "{key} is for a database: a file's nodes have only ids. "
+        "Leave it out.",
         "flag_property": "{key} is for a database. For a file, list the flagged ids in another, and pass "
         "--flagged FILE.",
     },

@@ -8,8 +8,11 @@ from typing import Any
 from .._risks.backtest import Backtest
 from .._status import Status
 from .._text import camel, in_bytes
+from .._values.kept import Window
 from . import tables
 from .community import Community, as_record
+
+_NO_COUNTERS = ("mode", "communities", "gone", "backtest", "suspects", "window")
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,8 @@ class Result:
     read-back finds: properties that were set, that already had their value, and that were cleared from
     former members; and nodes that were deleted during the run. `gone` is None without `track`. With flags,
     `suspects` are the unflagged nodes of the highest risk, and `backtest` says how far to trust them.
+    With a window of time, `window` has the number of `rows`, how many were `kept`, and their `first` and
+    `last` time.
     """
 
     mode: str
@@ -62,6 +67,7 @@ class Result:
     gone: list[Gone] | None = None
     backtest: Backtest | None = None
     suspects: list[Suspect] | None = None
+    window: Window | None = None
 
     def __iter__(self) -> Iterator[Community]:
         return iter(self.communities)
@@ -78,12 +84,18 @@ class Result:
         >>> db.stats(node_labels="Account").to_dict()["nodeCount"]
         12
         """
-        counters = {camel(field.name): getattr(self, field.name) for field in fields(self)[2:-3]}
+        counters = {
+            camel(field.name): getattr(self, field.name)
+            for field in fields(self)
+            if field.name not in _NO_COUNTERS
+        }
         with_nodes = self.mode not in ("stats", "write")
         if self.gone is not None:
             statuses = Counter(one.status for one in self) + Counter(GONE=len(self.gone))
             counters["statusCounts"] = {status.value: statuses[status] for status in Status}
             counters["gone"] = [one.to_dict() for one in self.gone]
+        if self.window:
+            counters["window"] = self.window.to_dict()
         if self.backtest:
             counters["backtest"] = self.backtest.to_dict()
             counters["suspects"] = [one.to_dict() for one in self.suspects or ()]

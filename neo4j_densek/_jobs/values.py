@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from .._database import keys
-from .._graph.window import check_bound
+from .._values.bounds import check_bound
+from .._values.time_formats import check_format
 from .job_keys import Key, Kind
 
 
@@ -51,14 +52,39 @@ def _graph_name(value: Any) -> Any:
     return value.name() if callable(getattr(value, "name", None)) else value
 
 
-def _one_or_many(value: Any) -> Any:
+def _text_or_many(value: Any) -> Any:
+    return value if isinstance(value, str) else _many(value)
+
+
+def _key_entries(value: Any) -> Any:
     if isinstance(value, Mapping):  # from the plugin, a map has no values
         raise ValueError("give a list of Label:property")
-    return value if isinstance(value, str) else _many(value)
+    return _text_or_many(value)
 
 
 def _node_key(value: str | tuple[str, ...]) -> str | tuple[str, ...] | None:
     return _name(value) if isinstance(value, str) else keys.checked(tuple(map(_name, value)))
+
+
+def _name_or_names(value: str | tuple[str, ...]) -> str | tuple[str, ...] | None:
+    """One name stays text, as stored jobs and older plugins know it."""
+    names = _distinct(tuple(map(_name, (value,) if isinstance(value, str) else value)))
+    return names if len(names) > 1 else next(iter(names), None)
+
+
+def _label_counts(value: Any) -> Any:
+    return (
+        tuple(f"{label}:{count}" for label, count in value.items())
+        if isinstance(value, Mapping)
+        else _many(value)
+    )
+
+
+def _label_count(entry: str) -> str:
+    label, _, count = entry.rpartition(":")
+    if not (label and count.isascii() and count.isdigit() and 0 < int(count) < 2**31):
+        raise ValueError("give a label and a whole number from 1 up, such as 'User:2'")
+    return f"{_name(label)}:{int(count)}"
 
 
 def _bound(value: Any, info: ValidationInfo) -> str | int | float:
@@ -86,7 +112,14 @@ _CHECKS: dict[Kind, Any] = {
     Kind.ID_LIST: _Ids,
     Kind.PARAMETERS: dict[str, Any],
     Kind.GDS_GRAPH: Annotated[str, BeforeValidator(_graph_name), Field(min_length=1)],
-    Kind.NODE_KEY: Annotated[str | tuple[str, ...], BeforeValidator(_one_or_many), AfterValidator(_node_key)],
+    Kind.NODE_KEY: Annotated[str | tuple[str, ...], BeforeValidator(_key_entries), AfterValidator(_node_key)],
+    Kind.NAME_OR_NAMES: Annotated[
+        str | tuple[str, ...], BeforeValidator(_text_or_many), AfterValidator(_name_or_names)
+    ],
+    Kind.LABEL_COUNTS: Annotated[
+        tuple[Annotated[str, AfterValidator(_label_count)], ...], BeforeValidator(_label_counts)
+    ],
+    Kind.TIME_FORMAT: Annotated[str, AfterValidator(check_format)],
     Kind.TIME: Annotated[str | int | float, BeforeValidator(_bound)],
 }
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
-from .._graph.graph import Graph
+from .._graph.graph import Graph, window_of
 from .._jobs import answer, compute, identify, limits
 from .._jobs.answer import Answer, Examined
 from .._jobs.community import Community
@@ -123,7 +123,8 @@ def profile(
     graph, millis = load(source, job, watcher)
     began = time.perf_counter()
     found = compute.profile(graph, job, sizes, watcher, also)
-    return Result("profile", found, graph.node_count, graph.edge_count, millis, millis_since(began))
+    counters = graph.node_count, graph.edge_count, millis, millis_since(began)
+    return Result("profile", found, *counters, window=window_of(graph))
 
 
 def load(source: LocalSource, job: Job, watcher: Watcher = UNWATCHED) -> tuple[Graph, int]:

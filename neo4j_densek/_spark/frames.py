@@ -46,8 +46,9 @@ def rows_of(tables: SparkTables, frame: Any, chosen: Sequence[int], **keys: Any)
     beyond = " OR ".join(f"c{at} NOT BETWEEN {-(2**63)} AND {2**63 - 1}" for at in wide)  # as uint64 may be
     text = any(_is_text(kinds[at]) for at in chosen[:2]) or bool(wide and plain.where(beyond).head(1))
     ids = "STRING" if text else "BIGINT"
-    casts = zip(chosen, (ids, ids, "DOUBLE"), ("source", "target", "weight"), strict=False)
-    table = tables.name(plain.selectExpr(*(f"CAST(c{at} AS {kind}) AS {name}" for at, kind, name in casts)))
+    casts = [f"CAST(c{chosen[0]} AS {ids}) AS source", f"CAST(c{chosen[1]} AS {ids}) AS target"]
+    casts += [f"nanvl(CAST(c{at} AS DOUBLE), NULL) AS weight" for at in chosen[2:]]  # NaN is missing
+    table = tables.name(plain.selectExpr(*casts))
     return EdgeTable(table, text, len(chosen) > 2, **keys)
 
 

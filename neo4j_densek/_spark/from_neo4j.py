@@ -72,7 +72,7 @@ def read(tables: SparkTables, connection: Connection, wanted: Selection, prefix:
             )
     out = f"SELECT {column} AS source, inline(arrays_zip(targets, weights)) FROM {fetched}"
     projected = f"a JOIN {nodes} b ON b.node = a.targets"
-    table = f"(SELECT source, b.id AS target, weights AS weight FROM ({out}) {projected})"
+    table = f"(SELECT source, b.id AS target, nanvl(weights, NULL) AS weight FROM ({out}) {projected})"
     odd = (
         f"SELECT a.node, b.node AS far FROM (SELECT node, explode(odd) AS targets FROM {fetched}) {projected}"
     )

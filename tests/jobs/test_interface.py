@@ -25,6 +25,9 @@ TYPES = {
     Kind.NAMES: keywords.Names,
     Kind.NAMES_OR_ALL: keywords.Names,
     Kind.NODE_KEY: keywords.Names,
+    Kind.NAME_OR_NAMES: keywords.Names,
+    Kind.LABEL_COUNTS: keywords.LabelCounts,
+    Kind.TIME_FORMAT: str | None,
     Kind.WHOLE: int | None,
     Kind.REAL: float | None,
     Kind.SWITCH: bool | None,
@@ -48,9 +51,9 @@ def test_the_keywords_have_the_types_of_the_job():
 @pytest.mark.parametrize(
     "typed, roles",
     [
-        (keywords.GraphKeys, [Role.GRAPH]),
-        (keywords.RunKeys, [Role.RUN]),
-        (keywords.SearchKeys, [Role.RUN, Role.SEARCH]),
+        (keywords.GraphKeys, [Role.GRAPH, Role.EXCLUDE]),
+        (keywords.RunKeys, [Role.EXCLUDE, Role.RUN]),
+        (keywords.SearchKeys, [Role.EXCLUDE, Role.RUN, Role.SEARCH]),
         (keywords.SizeKeys, [Role.SIZE]),
         (keywords.ListKeys, [Role.LIST]),
         (keywords.WriteKeys, [Role.PROPERTY, Role.WRITE]),

@@ -101,7 +101,7 @@ def test_bad_input_is_refused_by_its_cause(spark, tmp_path):
         ("1 AS source, 2 AS dst", {}, "needs one column 'target'"),
         ("1 AS source, 2.5e0 AS target", {}, "'target' is of type double"),
         ("1 AS source, 2 AS target, 'x' AS weight", {}, "not a number"),
-        ("1 AS source, 2 AS target, double('NaN') AS weight", {}, "not finite"),
+        ("1 AS source, 2 AS target, double('NaN') AS weight", {}, "is missing"),
         ("1 AS source, int(NULL) AS target", {}, "id is missing"),
         ("1 AS source, 2 AS target WHERE false", {}, "has no nodes"),
         ("1 AS source, 2 AS target", {"include": [1]}, "cannot honour include"),

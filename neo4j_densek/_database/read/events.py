@@ -53,37 +53,65 @@ def columns(wanted: Selection) -> list[str]:
 
 
 def read(guard: IdGuard, wanted: Selection, about: int) -> Events:
-    return Events.of(nodes.gather(guard, wanted.via, "true", columns(wanted), about) if wanted.via else [])
+    if not wanted.via:
+        return NO_EVENTS
+    return Events.of(nodes.gather(guard, wanted.via, nodes.has_none(wanted.excluded), columns(wanted), about))
 
 
 def join(into: Array, senders: Array, out_of: Array, receivers: Array, names: Sequence[str]) -> list[Array]:
-    """Each event's links, from its senders to its receivers: their events, sources and targets.
+    """Each event's links: their events, sources and targets.
 
-    `senders` point to the events `into`, and the events `out_of` point to `receivers`.
+    `senders` point to the events `into`, and the events `out_of` point to `receivers`. An event with both
+    links each sender to each receiver. One with only senders, or only receivers, links every two of them.
     """
-    (into, senders), (out_of, receivers) = (
-        np.divmod(nodes.distinct(events.astype(np.int64) << 31 | ends), 2**31)
-        for events, ends in ((into, senders), (out_of, receivers))
-    )
+    ends_in = nodes.distinct(into.astype(np.int64) << 31 | senders)
+    ends_out = nodes.distinct(out_of.astype(np.int64) << 31 | receivers)
     count = 1 + max(into.max(initial=0), out_of.max(initial=0))
-    ins, outs = np.bincount(into, minlength=count), np.bincount(out_of, minlength=count)
-    firsts, kinds = np.cumsum(outs) - outs, " or ".join(names)
-    if not (ins * outs).any():
+    ins = np.bincount(ends_in >> 31, minlength=count)
+    outs = np.bincount(ends_out >> 31, minlength=count)
+    is_chain = (ins > 0) & (outs > 0)
+    links = np.where(is_chain, ins * outs, (ins + outs) * (ins + outs - 1) // 2)
+    _note_left_out(links, " or ".join(names))
+
+    usable = (links > 0) & (links <= MOST_LINKS)
+    chains = usable & is_chain
+    through, sources, targets = _pairs(_of(ends_in, chains), _of(ends_out, chains), count)
+    parties = nodes.distinct(_of(ends_in, usable & ~is_chain), _of(ends_out, usable & ~is_chain))
+    among, first, second = _pairs(parties, parties, count)
+    columns = zip((through, sources, targets), (among, first, second), strict=True)
+    return [
+        np.append(one[sources != targets], other[first < second]).astype(np.int32) for one, other in columns
+    ]
+
+
+def _of(ends: Array, chosen: Array) -> Array:
+    """Those of the ends whose event is chosen. An end is its event << 31 | its node."""
+    return ends[chosen[ends >> 31]]
+
+
+def _pairs(left: Array, right: Array, event_count: int) -> tuple[Array, Array, Array]:
+    """For every left and right end of one event: the event and their two nodes. The ends are sorted."""
+    widths = np.bincount(right >> 31, minlength=event_count)
+    repeats = widths[left >> 31]
+    events, sources = np.divmod(np.repeat(left, repeats), 2**31)
+    turn = np.arange(len(events)) - np.repeat(np.cumsum(repeats) - repeats, repeats)
+    firsts = np.cumsum(widths) - widths
+    return events, sources, right[firsts[events] + turn] % 2**31
+
+
+def _note_left_out(links: Array, kinds: str) -> None:
+    """`links` has the number that each event would make."""
+    if not links.any():
         log.warning(
-            f"No {kinds} node has a projected node that points to it and one that it points to, so they make "
-            f"no links. Project the labels and types on both sides of them, or leave {key.via_labels} out."
+            f"No {kinds} node has two projected nodes at its ends, so they make no links. "
+            f"Project the labels and types on both sides of them, or leave {key.via_labels} out."
         )
-    if (crowded := ins * outs > MOST_LINKS).any():
+    if crowded := int((links > MOST_LINKS).sum()):
         log.warning(
-            f"{int(crowded.sum()):,} of the {kinds} nodes would each make more than {MOST_LINKS:,} links, "
-            f"up to {int((ins * outs).max()):,}, and were left out. "
+            f"{crowded:,} of the {kinds} nodes would each make more than {MOST_LINKS:,} links, "
+            f"up to {int(links.max()):,}, and were left out. "
             f"To keep them as nodes, leave {key.via_labels} out."
         )
-    repeats = np.where(crowded, 0, outs)[into]
-    events, sources = np.repeat(into, repeats), np.repeat(senders, repeats)
-    turn = np.arange(len(events)) - np.repeat(np.cumsum(repeats) - repeats, repeats)
-    targets = receivers[firsts[events] + turn]
-    return [column[sources != targets].astype(np.int32) for column in (events, sources, targets)]
 
 
 def advice(label: str) -> str:

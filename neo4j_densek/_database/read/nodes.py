@@ -124,13 +124,19 @@ def _batch(lists: list[Any]) -> Batch:
     return integers(lists[0]), lists[1] if len(lists) > 1 else []
 
 
-def _no_event(wanted: Selection) -> str:
-    return f"NOT n{any_of(wanted.via)}" if wanted.via else "true"
+def has_none(labels: Sequence[str]) -> str:
+    """The condition that `n` has none of these labels."""
+    return f"NOT n{any_of(labels)}" if labels else "true"
+
+
+def _is_node(wanted: Selection) -> str:
+    """The condition that it is neither an event nor left out."""
+    return has_none(wanted.via + wanted.excluded)
 
 
 def scan(guard: IdGuard, wanted: Selection, about: int) -> Iterator[Batch]:
     """The nodes with any of the labels, of which there are `about` so many."""
-    return map(_batch, gather(guard, wanted.labels, _no_event(wanted), key_column(wanted.key), about))
+    return map(_batch, gather(guard, wanted.labels, _is_node(wanted), key_column(wanted.key), about))
 
 
 def by_ids(columns: Sequence[str], condition: str = "true") -> str:
@@ -145,7 +151,7 @@ def _sliced(guard: IdGuard, query: str, ids: Array, size: int = CHUNK) -> Iterat
 
 def seek(guard: IdGuard, ids: Array, wanted: Selection) -> Iterator[Batch]:
     """Those of these nodes that exist."""
-    return map(_batch, _sliced(guard, by_ids(key_column(wanted.key), _no_event(wanted)), ids))
+    return map(_batch, _sliced(guard, by_ids(key_column(wanted.key), _is_node(wanted)), ids))
 
 
 def look_at(

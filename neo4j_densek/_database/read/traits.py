@@ -54,9 +54,8 @@ def of(projected: nodes.NodeSet, wanted: Selection, found: Array, labels: Array,
             "It must be true, 1 or 'yes' on flagged nodes, and false, 0, 'no' or missing on the others."
         )
     raised = {value for value, text in spelled.items() if text in _YES}
-    return Traits(
-        kinds, np.sort(found[np.fromiter(map(raised.__contains__, flags), bool, len(flags))]), names
-    )
+    flagged = np.sort(found[np.fromiter(map(raised.__contains__, flags), bool, len(flags))])
+    return Traits(kinds, flagged, names, codes, sets)
 
 
 def telling_labels(counts: Mapping[Any, int], wanted: Selection) -> dict[Any, str]:

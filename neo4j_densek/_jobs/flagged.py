@@ -1,7 +1,6 @@
 """What flags add to a job: each node's risk, a backtest, and under `leads` groups and an order."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,14 +8,14 @@ from .._budget import Budget
 from .._database.facts import Traits
 from .._errors import InputError
 from .._graph.csr import mask_of
-from .._graph.graph import Graph, csr_of, ids_of, kinds_of, look_up_ids
+from .._graph.flagged import flagged_nodes
+from .._graph.graph import Graph, csr_of, kinds_of
 from .._graph.sets import Sets
 from .._kernels.jit import Array
 from .._leads import seeding
 from .._leads.decoys import LEVEL
 from .._leads.search import Leads, search
 from .._marks import key
-from .._notices import log
 from .._risks.backtest import Backtest
 from .._risks.estimate import estimate
 from .._risks.flags import Flags
@@ -37,7 +36,7 @@ class Assessment(NamedTuple):
 
 def flags_of(graph: Graph, job: Job, traits: Traits | None) -> Flags:
     """`traits` are there if the graph is from a database."""
-    nodes = _by_property(job, traits) if job.flagged is None else _by_ids(graph, job.flagged)
+    nodes = _by_property(job, traits) if job.flagged is None else flagged_nodes(graph, job.flagged)
     if traits and any(traits.names):
         return Flags(nodes, traits.kinds, traits.names)
     names, kinds = kinds_of(graph) or ((), None)
@@ -56,22 +55,6 @@ def _by_property(job: Job, traits: Traits | None) -> Array:
             "known cases, or project their label."
         )
     return traits.flagged
-
-
-def _by_ids(graph: Graph, ids: Sequence[Any]) -> Array:
-    nodes = look_up_ids(graph, ids)
-    strangers = list(dict.fromkeys(repr(ids[at]) for at in np.flatnonzero(nodes < 0).tolist()))
-    if not (nodes >= 0).any():
-        if strangers:
-            cause = f"None of the flagged ids, such as {strangers[0]:.80}, is in the graph"
-        else:
-            cause = f"{key.flagged} is empty"
-        examples = ids_of(graph, np.arange(graph.node_count)[-1:])
-        like = "".join(f", which are like {name!r:.80}" for name in examples)
-        raise InputError(f"{cause}. Give ids of its nodes{like}.")
-    if strangers:
-        log.warning(f"The graph lacks {len(strangers):,} of the flagged ids, such as {strangers[0]:.80}.")
-    return np.unique(nodes[nodes >= 0])
 
 
 def assess(graph: Graph, job: Job, watcher: Watcher, flags: Flags) -> Assessment:

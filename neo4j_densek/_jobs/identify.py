@@ -1,5 +1,6 @@
 """Saying who the members of an answer are."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -7,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._database.facts import Identity
+from .._graph.csr import Csr
 from .._graph.graph import Graph, csr_of, kinds_of
 from .._graph.sets import Sets
 from .._kernels.jit import Array
@@ -32,38 +34,45 @@ def by_columns(graph: Graph) -> LookUp:
 
 def identified(graph: Graph, job: Job, answer: Answer, look_up: LookUp) -> Answer:
     """The answer with each community's `members`, and with captions for the suspects."""
-    sets, result = Sets.of(answer.members), answer.result
+    sets = Sets.of(answer.members)
     known = look_up(np.union1d(sets.members, answer.suspects))
     nobody = Identity(properties=dict.fromkeys(job.show))
-    among = csr_of(graph).induced(sets.members)
-    tails = among.tails()
-    links = np.bincount(tails[sets.owners[tails] == sets.owners[among.indices]], minlength=among.n).tolist()
-    marks = [None] * among.n if answer.flagged is None else np.isin(sets.members, answer.flagged).tolist()
-    risks = [None] * among.n if answer.risks is None else answer.risks[sets.members].tolist()
-    ids = (name for community in result for name in community.nodes)
-    members = [
-        Member(
-            name,
-            who.labels,
-            count,
-            who.properties or {},
-            mark,
-            risk if risk == risk else None,
-            who.kind,
-            who.caption,
-        )
-        for name, node, count, mark, risk in zip(ids, sets.members.tolist(), links, marks, risks, strict=True)
-        for who in [known.get(node, nobody)]
-    ]
+    unknown = [None] * len(sets.members)
+    columns = (
+        [name for community in answer.result for name in community.nodes],
+        [known.get(node, nobody) for node in sets.members.tolist()],
+        _links_inside(csr_of(graph), sets).tolist(),
+        unknown if answer.flagged is None else np.isin(sets.members, answer.flagged).tolist(),
+        unknown if answer.risks is None else answer.risks[sets.members].tolist(),
+    )
+    members = list(map(_member, *columns))
     communities = [
         updated(one, members=tuple(members[at : at + len(one.nodes)]))
-        for one, at in zip(result, sets.starts, strict=False)
+        for one, at in zip(answer.result, sets.starts, strict=False)
     ]
-    suspects = result.suspects and [
+    suspects = answer.result.suspects and [
         replace(one, caption=known.get(node, nobody).caption)
-        for one, node in zip(result.suspects, answer.suspects.tolist(), strict=True)
+        for one, node in zip(answer.result.suspects, answer.suspects.tolist(), strict=True)
     ]
-    return answer._replace(result=replace(result, communities=communities, suspects=suspects))
+    return answer._replace(result=replace(answer.result, communities=communities, suspects=suspects))
+
+
+def _member(name: object, who: Identity, links: int, flagged: bool | None, risk: float | None) -> Member:
+    has_risk = risk is not None and not math.isnan(risk)
+    properties = who.properties or {}
+    return Member(
+        name, who.labels, links, properties, flagged, risk if has_risk else None, who.kind, who.caption
+    )
+
+
+def _links_inside(csr: Csr, sets: Sets) -> Array:
+    """For each entry of `members`, its links within its own set. Sets may share nodes."""
+    distinct, places = np.unique(sets.members, return_inverse=True)
+    among = csr.induced(distinct)
+    neighbours = Sets(among.degrees, among.indices)[places]
+    memberships = sets.owners << 32 | places
+    reached = sets.owners[neighbours.owners] << 32 | neighbours.members
+    return neighbours.count(np.isin(reached, memberships))
 
 
 def holders(members: Sequence[Member]) -> str | None:

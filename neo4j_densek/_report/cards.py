@@ -9,7 +9,7 @@ import numpy as np
 from .._database import browser
 from .._database.facts import TypedLinks
 from .._database.selection import Selection
-from .._graph.csr import as_nodes, largest
+from .._graph.csr import largest, mask_of, positions
 from .._graph.graph import Graph, csr_of, keys_of
 from .._graph.sets import Sets
 from .._jobs.answer import Answer
@@ -56,22 +56,17 @@ def cards(graph: Graph, job: Job, answer: Answer, wanted: Selection) -> Iterator
     """`wanted` says how a query finds the members."""
     listed = numbered(answer.result.communities)[:MOST_CARDS]
     sets = Sets.of([answer.members[number if one.rank is None else one.rank] for number, one in listed])
-    joined, types = np.isin(sets.members, answer.newcomers), _link_types(answer.typed, sets, graph.node_count)
-    shown, sides = (
-        csr_of(graph).induced(sets.members),
-        Chance.of(csr_of(graph), sets.members).side[sets.members],
-    )
+    types = _link_types(answer.typed, sets, graph.node_count)
+    distinct = np.unique(sets.members)  # communities may share nodes
+    shown = csr_of(graph).induced(distinct)
+    sides = Chance.of(csr_of(graph), distinct).side
     links_left = _MOST_LINKS_DRAWN
-    for at, (number, community) in enumerate(listed):
-        nodes = as_nodes(np.arange(*sets.starts[at : at + 2]))
-        inside, members = shown.induced(nodes), community.members or ()
+    for at, ((number, community), nodes) in enumerate(zip(listed, sets, strict=True)):
+        inside = shown.induced(positions(distinct, nodes))
+        members = community.members or ()
         strength = inside.weight_into(inside.nodes, inside.nodes)
-        columns = (
-            members,
-            keys_of(graph)[sets.members[nodes]].tolist(),
-            joined[nodes].tolist(),
-            strength.tolist(),
-        )
+        joined = np.isin(nodes, answer.newcomers)
+        columns = (members, keys_of(graph)[nodes].tolist(), joined.tolist(), strength.tolist())
         rows = [_row(*member, job.show) for member in zip(*columns, strict=True)]
         right = sides[nodes] == RIGHT if (sides[nodes] >= LEFT).all() else None
         drawing = draw(inside, strength, right, [row.label for row in rows]) if links_left > 0 else None
@@ -108,19 +103,20 @@ def _link_types(typed: TypedLinks | None, sets: Sets, n: int) -> list[str]:
     """For each set, a sentence that counts the relationships and events inside it."""
     if typed is None or not len(typed.types):
         return [""] * len(sets)
-    owner, kinds = np.full(n, -1), len(typed.names)
-    owner[sets.members] = sets.owners
-    owners = owner[typed.sources]
-    inside = (owners >= 0) & (owners == owner[typed.targets])
-    counts = np.bincount(owners[inside] * kinds + typed.types[inside], minlength=len(sets) * kinds)
+    is_member = mask_of(sets.members, n)
+    among = is_member[typed.sources] & is_member[typed.targets]
+    sources = typed.sources[among]
+    targets = typed.targets[among]
+    types = typed.types[among]
 
-    def said(row: Array) -> str:
-        parts = [
-            f"{row[at]:,} {typed.names[at]}" for at in largest(row, kinds) if row[at] and typed.names[at]
-        ]
+    def said(nodes: Array) -> str:
+        is_inside = mask_of(nodes, n)
+        counts = np.bincount(types[is_inside[sources] & is_inside[targets]])
+        commonest = [at for at in largest(counts, len(counts)) if counts[at] and typed.names[at]]
+        parts = [f"{counts[at]:,} {typed.names[at]}" for at in commonest]
         return f"Links by type: {', '.join(parts)}." if parts else ""
 
-    return list(map(said, counts.reshape(len(sets), kinds)))
+    return list(map(said, sets))
 
 
 def _cut(label: str) -> str:

@@ -15,6 +15,7 @@ from .._errors import InputError
 from .._graph.csr import look_up, mask_of
 from .._graph.sets import Sets
 from .._kernels.jit import Array
+from .._marks import key
 from .lineage import Past
 
 # Members of one community, and bytes of their text. A record cannot be split, and has up to two such lists,
@@ -26,16 +27,17 @@ class MemberKeys:
     """Between node numbers and what is stored for them: ids, or the values of `node_key`."""
 
     def __init__(self, projection: Projection) -> None:
-        self.nodes, key = projection.nodes, projection.selection.key
-        self.key = list(key) if isinstance(key, tuple) else key  # as it is stored
+        given = projection.selection.key
+        self.nodes = projection.nodes
+        self.key = list(given) if isinstance(given, tuple) else given  # as it is stored
         self.scope = sorted(projection.selection.labels)
         self.clears_outside = bool(projection.selection.spared)
         self._text = self.nodes.keys.dtype == object  # a list property cannot mix text and numbers
         if self._text and len(self._by_text) < len(self.nodes.keys):
-            twin = next(key for at, key in enumerate(self.nodes.keys) if self._by_text[str(key)] != at)
+            twin = next(name for at, name in enumerate(self.nodes.keys) if self._by_text[str(name)] != at)
             raise InputError(
-                f"node_key {self.key!r} is {twin} on two nodes, as a number and as text, which track cannot "
-                "tell apart. Give the property one type."
+                f"{key.node_key} {self.key!r} is {twin} on two nodes, as a number and as text, which "
+                f"{key.track} cannot tell apart. Give the property one type."
             )
 
     def names(self, nodes: Array) -> list[Any] | None:

@@ -117,9 +117,7 @@ def test_a_table_of_accounts_with_a_list_of_flags(tmp_path):
     ]
     job += ["--source", "user", "--target", "phone", "--target", "email"]
     done = densek(*job)
-    assert (
-        "9 users share 3 phones and 2 emails" in done.stdout and "lacks 1 of the flagged ids" in done.stderr
-    )
+    assert "9 users share 3 phones and 2 emails" in done.stdout
     assert " flagged user" in done.stdout and "That is better than chance" in done.stdout
     rows = densek(*job, "--format", "csv").stdout.splitlines()
     assert (

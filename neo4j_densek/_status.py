@@ -14,6 +14,16 @@ class Status(StrEnum):
     GONE = "GONE"
 
 
+class Quiet(StrEnum):
+    """These stand in for the status of a community that is to raise no alert."""
+
+    DISMISSED = "DISMISSED"  # a person has cleared it
+    BELOW = "BELOW"  # it is still there, but further down the list than `count`
+
+
+_PLACES = {status.value: at for at, status in enumerate([*Status, *Quiet])}
+
+
 def place_of(status: object) -> int:
-    """Its place in that order. Anything else goes with GONE."""
-    return next((at for at, one in enumerate(Status) if one == status), len(Status) - 1)
+    """Its place in the order of a list. Anything unknown goes with GONE."""
+    return _PLACES.get(str(status), _PLACES[Status.GONE])

@@ -1,6 +1,7 @@
-"""Exact answers on skewed graphs and on graphs of like degrees, beside igraph's core numbers."""
+"""Exact answers on skewed graphs, graphs of like degrees, grids and roads, beside igraph's core numbers."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from . import planting
 from .common import graph, show, target, timed
 from .scale import skewed
 
+FLAT_EDGES = (80_000, 800_000)
 QUESTIONS: dict[str, Callable[[dk.Graph], Any]] = {
     "densest": dk.densest,
     "k=20": lambda g: dk.densest(g, 20),
@@ -24,6 +26,29 @@ QUESTIONS: dict[str, Callable[[dk.Graph], Any]] = {
 
 def like_degrees(edges: int) -> Array:
     return np.random.default_rng(0).integers(edges // 5, size=(edges, 2), dtype=np.int32)
+
+
+def grid(edges: int) -> Array:
+    side = round((edges / 2) ** 0.5)
+    nodes = np.arange(side * side).reshape(side, side)
+    return np.concatenate([np.column_stack([one[:-1].ravel(), one[1:].ravel()]) for one in (nodes, nodes.T)])
+
+
+def roads(edges: int, kept: float = 0.7) -> Array:
+    """A grid that keeps some of its edges. At 0.7, the mean degree is that of a road network."""
+    rows = grid(round(edges / kept))
+    return rows[np.random.default_rng(0).random(len(rows)) < kept]
+
+
+def flat() -> None:
+    """Load has far to go in these shapes, so they are the hardest for scores."""
+    show("\nScores, seconds", *(f"{edges:,}" for edges in FLAT_EDGES))
+    for shape, make in (("grid", grid), ("grid less a tenth", partial(roads, kept=0.9)), ("roads", roads)):
+        small, large = (
+            timed(dk.scores, dk.Graph.from_edges(make(edges)), repeat=3)[1] for edges in FLAT_EDGES
+        )
+        show(shape, round(small, 2), round(large, 2))
+        target(large <= 20 * small, f"{shape}: the time grows {large / small:.0f}-fold (at most 20)")
 
 
 def _measure(title: str, network: dk.Graph) -> Array:

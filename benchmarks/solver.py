@@ -121,7 +121,7 @@ def main() -> None:
     parser.add_argument(
         "data", type=Path, nargs="?", help="a folder with expected/*.tsv and the graphs they name"
     )
-    parser.add_argument("--only", choices=[*parts, "shapes", "scale"])
+    parser.add_argument("--only", choices=[*parts, "shapes", "flat", "scale"])
     parser.add_argument(
         "--millions", type=int, nargs="+", default=[1, 10, 100], help="edges in generated graphs"
     )
@@ -132,6 +132,8 @@ def main() -> None:
             run(options.data)
     if options.only in (None, "shapes"):
         shapes.compare(options.data)
+    if options.only in (None, "flat"):
+        shapes.flat()
     if options.only in (None, "scale"):
         scale.compare(options.millions)
 

@@ -10,12 +10,15 @@ from .._graph.csr import Csr
 from .._kernels.graph.sparse import Arrays
 from .._kernels.jit import Array
 from .._kernels.structure import balance, flow
+from . import currents
 
 _STEP = 0.88  # of the difference between two loads; a half would make them equal, and converge more slowly
 _FIRST = 3  # sweeps in the first batch; each further one has half as many again
 _WORK = 64  # sweeps over all edges, at most
 _RESTLESS = 1e-3  # sweeps end once no more than this part of the nodes changes by this part of its load
 _OWN, _COMMON, _NOISE = 3.0, 5.0, 1e-4  # a load is in doubt by its last change, the mean one, and rounding
+_WIDE = 2000  # nodes; in a smaller block, no load has far to go
+_PATIENCE = 12  # rounds of pushes in a wide block, after which currents are the quicker way
 
 
 def decompose(
@@ -30,11 +33,9 @@ def decompose(
     balanced = _balanced(csr, nodes, carried, floor, guess, stop)
     if balanced is None:
         return np.full(len(nodes), -1.0), np.zeros(len(nodes), np.int32)
-    (indptr, arcs, weights), given = balanced
-    net = indptr, indptr[1:].copy(), arcs, weights, np.empty(len(arcs), np.int64)
-    scratch = np.empty(len(nodes), np.int64), np.empty((6, len(nodes)), np.int32)
-    level, layer = flow.decompose(net, carried, floor, csr.integral, *scratch, stop)
-    del balanced, indptr, arcs, weights, net, scratch, carried
+    rows, given = balanced
+    level, layer = _cut(rows, carried, floor, csr.integral, stop)
+    del balanced, rows, carried
     wrong = given[flow.misplaced(given, level, layer)]
     del given
     if len(wrong) and not stop[0]:
@@ -43,6 +44,21 @@ def decompose(
         level[again], labels = decompose(csr, nodes[again], offset, floor, stop, guess=False)
         layer[again] = again[labels]
     return level, layer
+
+
+def _cut(rows: Arrays, offset: Array, floor: float, integral: bool, stop: Array) -> tuple[Array, Array]:
+    """The levels and layers of these rows. Blocks whose cuts are slow get a better start, and a second go."""
+    indptr, arcs, weights = rows
+    n = len(offset)
+    net = indptr, indptr[1:].copy(), arcs, weights, np.empty(len(arcs), np.int64)
+    placed = np.full(n, flow.OPEN), np.arange(n, dtype=np.int32)
+    work = np.empty(n, np.int64), np.empty((6, n), np.int32)
+    flow.decompose(net, offset, floor, integral, (_WIDE, _PATIENCE), placed, work, stop)
+    slow = np.flatnonzero(placed[0] == flow.OPEN)
+    if len(slow) and not stop[0]:
+        currents.even_out(net, slow, offset, stop)
+        flow.decompose(net, offset, floor, integral, (n, 0), placed, work, stop)
+    return placed
 
 
 def _balanced(
@@ -58,7 +74,7 @@ def _balanced(
     work, times = _WORK * len(given), _FIRST
     balance.sweep(edges, unit, 0.5, times, _loads(edges, unit, offset).astype(np.float32), stop)
     load = _loads(edges, unit, offset).astype(np.float32)  # afresh: a hub's first load has cost it digits
-    safe = floor * unit * (1 - 1e-6) - 1e-25  # allows for the rounding of weights to 32 bits
+    safe = float(floor) * float(unit) * (1 - 1e-6) - 1e-25  # allows for the rounding of weights to 32 bits
     while work > 0:
         before = load.copy()
         balance.sweep(edges, unit, _STEP, times, load, stop)

@@ -8,7 +8,8 @@ import pytest
 from oracle import ROUNDS, WEIGHTS, Oracle, graph_of
 
 import neo4j_densek as dk
-from neo4j_densek._structure import decomposition
+from neo4j_densek._kernels.structure.balance import WHOLE
+from neo4j_densek._structure import currents, decomposition
 from neo4j_densek._structure.connectivity import NEVER
 
 SHAPES = [
@@ -60,6 +61,37 @@ def test_guesses_change_no_layer_above_any_floor(weights, rash):
         np.testing.assert_allclose(level, expected, rtol=0 if csr.integral else 1e-12)
         assert not csr.integral or (layer == labels)[level > 0].all()
     assert rash
+
+
+@pytest.mark.parametrize("weights", ["unit", "small", "zeros", "float", "wide"])
+def test_currents_change_no_layer(weights, monkeypatch):
+    rng, evened, even_out = np.random.default_rng(3), [], currents.even_out
+    for _ in range(ROUNDS * 20):
+        csr = random_graph(rng, weights)._csr
+        floor = rng.choice([0, 0.9 * layers_above(csr, 0.0)[0].max(initial=0)])
+        expected, _ = layers_above(csr, floor)
+        with monkeypatch.context() as impatient:
+            impatient.setattr(decomposition, "_WIDE", 2)
+            impatient.setattr(decomposition, "_PATIENCE", int(rng.integers(2)))
+            impatient.setattr(currents, "even_out", lambda *given: evened.append(even_out(*given)))
+            level, _ = layers_above(csr, floor)
+        np.testing.assert_allclose(level, expected, rtol=0 if csr.integral else 1e-12)
+    assert evened
+
+
+@pytest.mark.parametrize("sides", [(90, 90), (3, 2000)])
+def test_currents_leave_a_grid_nothing_to_push(sides, monkeypatch):
+    graph = dk.Graph.from_networkx(nx.convert_node_labels_to_integers(nx.grid_2d_graph(*sides)))
+    loads, even_out = [], currents.even_out
+
+    def watched(net, *rest):
+        even_out(net, *rest)
+        loads.append(np.add.reduceat(1 + net[2][:, 1] / WHOLE, net[0][:-1]) / 2)
+
+    monkeypatch.setattr(currents, "even_out", watched)
+    density = graph.edge_count / graph.node_count
+    assert (dk.scores(graph) == density).all()
+    np.testing.assert_allclose(loads, [[density] * graph.node_count], atol=1e-3)
 
 
 @pytest.mark.parametrize("weights", ["unit", "small"])

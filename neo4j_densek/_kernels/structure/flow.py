@@ -4,7 +4,8 @@ Each edge is split between its ends: held[e] is the part that the tail of arc e 
 hand to the head. A node's load is what it carries. Pushing load from nodes above λ to nodes below
 λ is a maximum flow with no source or sink arcs, and what stays above λ reaches exactly the nodes
 whose score exceeds λ. Cutting each connected block at its own mean load ends in level blocks: the
-layers. Every cut starts from the nearly even split that `balance` has found.
+layers. A cut starts from the nearly even split that `balance` has found, or from the flow of an earlier
+cut, if that was hard to find.
 
 With `integral` weights a block is scaled by twice its size, and all arithmetic is exact. Otherwise
 it is scaled to fill 61 bits and weights round up, so levels remain upper bounds.
@@ -23,6 +24,8 @@ from .balance import WHOLE
 Network = tuple[Array, Array, Array, Array, Array]
 
 _ROOMY = WHOLE - WHOLE // 8  # an edge with less tilt has room both ways
+_HARD = 6  # rounds of pushes; a flow that took more is a better start for later cuts than the even split
+OPEN = -2.0  # the level of a node that is yet to be placed
 
 
 @inline
@@ -149,14 +152,21 @@ def _pool(net: Network, nodes: Array, scale: float, excess: Array, scratch: Arra
 
 
 @kernel
-def _drain(net: Network, nodes: Array, scale: float, excess: Array, scratch: Array, stop: Array) -> None:
-    """Highest-label push-relabel, from positive to negative `excess`, within one block."""
+def _drain(
+    net: Network, nodes: Array, scale: float, excess: Array, scratch: Array, most: int, stop: Array
+) -> int:
+    """Highest-label push-relabel, from positive to negative `excess`, within one block.
+
+    Each round begins with exact labels. Returns how many it took, or −1 if stopped or `most` were too few.
+    """
     held = net[4]
     label, cursor, following, first, count, queue = (
         scratch[0], scratch[1], scratch[2], scratch[3], scratch[4], scratch[5]
     )  # fmt: skip
     dead = len(nodes)
-    while not stopped(stop):
+    rounds = 0
+    while rounds < most and not stopped(stop):
+        rounds += 1
         tail = allowance = active = 0
         for i, v in enumerate(nodes):
             label[v], cursor[v], first[i], count[i] = dead, 0, -1, 0
@@ -212,7 +222,18 @@ def _drain(net: Network, nodes: Array, scale: float, excess: Array, scratch: Arr
                     if least < dead:
                         count[least] += 1
         if top < 0:
-            return
+            return rounds
+    return -1
+
+
+@kernel
+def _keep_flow(net: Network, nodes: Array, scale: float) -> None:
+    """Make the block's tilts say how its edges are split now."""
+    arcs, held = net[2], net[4]
+    for v in nodes:
+        for e in range(*_span(net, v)):
+            half = _half(net, e, scale)
+            arcs[e, 1] = int((held[e] - half) / half * WHOLE) if half else 0
 
 
 @kernel
@@ -300,18 +321,31 @@ def _gather(
 
 @kernel
 def decompose(
-    net: Network, offset: Array, floor: float, integral: bool, excess: Array, scratch: Array, stop: Array
-) -> tuple[Array, Array]:
-    """The score of each node that scores above `floor` (else −1), and the least node of its layer.
+    net: Network,
+    offset: Array,
+    floor: float,
+    integral: bool,
+    patience: tuple[int, int],
+    placed: tuple[Array, Array],
+    work: tuple[Array, Array],
+    stop: Array,
+) -> None:
+    """Place the OPEN nodes: give each its score if above `floor` (else −1), and the least node of its layer.
 
-    `offset` is the load that each node brings from other edges. It and `net` are overwritten, as are
-    `excess` and the 6 × n `scratch`. They come from numpy, which asks for huge pages.
+    `patience` is a size and a number of rounds. A larger block whose cut needs more stays OPEN.
+    `offset` is the load that each node brings from other edges. It and `net` are kept up to date.
+    `work` is n and 6 × n integers. They come from numpy, which asks for huge pages.
     """
+    level, layer = placed
+    excess, scratch = work
     n = len(offset)
-    level, layer, high = np.full(n, -1.0), np.empty(n, np.int32), np.ones(n, np.bool_)
+    high = np.empty(n, np.bool_)
     order, stack = np.empty(n, np.int32), np.empty((n + 1, 2), np.int32)
     for v in range(n):
-        order[v] = layer[v] = v
+        order[v] = v
+        high[v] = level[v] == OPEN
+        if high[v]:
+            level[v] = -1.0
     depth = _gather(net, order, high, scratch, stack, as_int(0), as_int(0))
     while depth and not stopped(stop):
         depth -= 1
@@ -327,9 +361,16 @@ def decompose(
             excess[v] -= max(mean, lowest)
         if mean > lowest:
             _pool(net, nodes, scale, excess, scratch, stop)
-        _drain(net, nodes, scale, excess, scratch, stop)
+        most = patience[1] if len(nodes) > patience[0] else 2**62
+        rounds = _drain(net, nodes, scale, excess, scratch, most, stop)
         if stopped(stop):
             break
+        if rounds < 0:
+            for v in nodes:
+                level[v] = OPEN
+            continue
+        if rounds > _HARD:
+            _keep_flow(net, nodes, scale)
         if _cut(net, nodes, excess, offset, high, scratch[5]):
             for v in nodes:
                 high[v] |= mean > lowest
@@ -337,7 +378,6 @@ def decompose(
         elif mean > lowest:
             for v in nodes:
                 level[v], layer[v] = mean / (2 * scale), nodes[0]
-    return level, layer
 
 
 @kernel

@@ -20,7 +20,7 @@ from .._jobs.job_keys import KEYS
 from .._marks import key
 from .._methods import catalogue
 from .._run import runner
-from . import shipment, wire
+from . import older, shipment, wire
 
 
 def _job(config: dict[str, object]) -> Job:
@@ -45,7 +45,8 @@ def check(request: wire.Reader, max_bytes: int) -> bytes:
     if header.own_ids:
         needs = {"stream": "yield them", "write": "write to them"}.get(header.mode or "")
         by_gds.check_own_ids(wanted, needs or ("pick among them" if header.picked else None))
-    reads = {"nodeKey": wanted.key, "reads": {} if header.own_ids else shipment.statements(wanted)}
+    statements = {} if header.own_ids else shipment.statements(wanted) | older.statements(header, job)
+    reads = {"nodeKey": wanted.key, "reads": statements}
     return wire.frame({"maxRequestBytes": max_bytes, "hiddenLabels": HIDDEN_LABELS, **reads})
 
 
@@ -74,6 +75,7 @@ def solve(request: wire.Reader, watcher: compute.Watcher) -> bytes:
         raise wire.malformed("its arrays do not match its counts")
     if header.revision < 2 and not objective_of(job).proves and header.mode != "write":
         raise _too_old(f"the objective {job.objective!r} in densek.{header.mode}")  # it fails on a null bound
+    older.check_events(header, job)
     memory.admit(Size(header.nodes, count, header.weighted), job)
     mode = "write" if header.mode == "write" else "stats"  # members travel as ids, not in the header
     with_members = bool(job.show) or (has_flags(job) and header.mode == "stream")
@@ -97,6 +99,8 @@ def solve(request: wire.Reader, watcher: compute.Watcher) -> bytes:
             projected.selection, csr_of(graph), nodes.ids, answer.members, "viaLabels"
         )
     risks = answer.risks if mode == "write" and job.risk_property else None
+    if risks is not None:
+        risks = older.with_stored_risks(header, nodes, risks)
     values = [np.append(one, np.nan)[nodes.find(ids)] for one in (answer.scores, risks) if one is not None]
     return wire.frame(reply, *(nodes.ids[members] for members in answer.members), *values)
 

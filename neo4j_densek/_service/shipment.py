@@ -8,13 +8,14 @@ import numpy as np
 from .._database.read import by_query, events, nodes, projection, rows, traits
 from .._database.read.links import EdgeCollector
 from .._database.selection import Selection
+from .._jobs.job_keys import KEYS, Role
 from .._kernels.jit import Array
 from .._marks import key
 from .._notices import log
 from .._text import camel
 from . import wire
 
-_FOR_WRITING = ("write_property", "density_property", "score_property", "risk_property", "clear_outside")
+_FOR_WRITING = [name for name, one in KEYS.items() if one.role in (Role.PROPERTY, Role.WRITE)]
 
 
 def statements(wanted: Selection) -> dict[str, str]:
@@ -36,7 +37,7 @@ def unpack(
         raise wire.malformed("its node ids must ascend")
     known: nodes.Batch = ids, header.keys or []
     if wanted.key and header.revision >= 3:
-        with_key, keys = _read(header, "keys", 2)
+        with_key, keys = lists_of(header, "keys", 2)
         known = nodes.integers(with_key), keys
     if wanted.key and len(known[0]) != len(known[1]):
         raise wire.malformed("it must have one key for each node")
@@ -47,7 +48,7 @@ def unpack(
     if wanted.query:
         by_query.check_columns(header.columns, wanted)
         by_query.note_no_rows(header.text_dates)
-    via = events.Events.of([_read(header, "events", 4)] if wanted.via else [])
+    via = events.Events.of([lists_of(header, "events", 4)] if wanted.via else [])
     edges = EdgeCollector(found, wanted, header.weighted, via)
     sources, targets = request.array(count), request.array(count)
     weights = request.array(count, "<f8") if header.weighted else None
@@ -57,7 +58,7 @@ def unpack(
     edges.add(rows.Rows(sources, targets, weights, header.types, header.times))
     about = None
     if wanted.with_traits and header.prefix:
-        looked_at, labels, flags = _read(header, "traits", 3)
+        looked_at, labels, flags = lists_of(header, "traits", 3)
         numbers = found.find(nodes.integers(looked_at))
         columns = numbers, nodes.objects(labels), nodes.objects(flags)
         about = traits.of(found, wanted, *(column[numbers >= 0] for column in columns))
@@ -74,7 +75,7 @@ def _note_unused(header: wire.Shipment) -> None:
         )
 
 
-def _read(header: wire.Shipment, name: str, width: int) -> list[list[Any]]:
+def lists_of(header: wire.Shipment, name: str, width: int) -> list[list[Any]]:
     """The lists that a statement gave, of which the first holds ids."""
     parts: Sequence[list[list[Any]]] | None = header.reads.get(name)
     if parts is None or not all(

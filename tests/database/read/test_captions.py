@@ -1,5 +1,7 @@
 """What is told of members: captions that are known to be such, and shown properties whole."""
 
+from uuid import UUID
+
 import pytest
 from support import load
 
@@ -82,9 +84,11 @@ def test_the_types_that_only_enterprise_stores(server, cypher):
     """Community can make a vector and a UUID, so a map stands for the node."""
     if server.version < "2026.09" or server.version.startswith("5."):
         pytest.skip("this server has no UUID type")
-    node = "WITH {v: vector([1, 2.5], 2, FLOAT32), u: uuid()} AS n"
+    node = "WITH [{v: vector([1, 2.5], 2, FLOAT32), u: uuid()}, 0][0] AS n"  # of a type that no planner knows
     [(vector, uuid, key, text)] = cypher(
         f"{node} RETURN {shown.column('v')}, {shown.column('u')}, {keys.of_node('u')}, toString(n.u)"
     )
     assert shown.plain(*vector) == [1.0, 2.5]
     assert shown.plain(*uuid) == key == text
+    older = f"CYPHER 5 WITH $n AS n RETURN {keys.of_node('u')}"
+    assert cypher(older, n={"u": UUID(text)}) == [(text,)]

@@ -1,4 +1,4 @@
-"""Proposing, polishing and choosing leads in one graph, be it the real one or a shuffled copy."""
+"""Proposing, polishing and choosing groups in one graph. The search for clusters shares it."""
 
 from __future__ import annotations
 
@@ -8,13 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._graph.csr import NO_NODES, mask_of
+from .._graph.csr import NO_NODES, Csr, mask_of
 from .._graph.sets import Sets
 from .._kernels.jit import Array
 from .._kernels.leads import choose, partition
+from .._kernels.leads.draft import Limits, Ties
+from .._structure.connectivity import NEVER
 from .._surprise.chance import Chance, naming_costs
+from .._surprise.search import Question
 
 _FINEST = 0.2  # the resolution of the first partition; each later one has a quarter of the one before
+# Standing, by which a candidate's score is multiplied when nodes are shared out. The first three are ranks.
+INCLUDED, SIGNIFICANT, STEADY = 1e36, 1e24, 1e12
+_EARLIER = 1.1  # so that a tracked group does not trade members with a rival that is about as good
 
 
 class Scored(NamedTuple):
@@ -33,51 +39,105 @@ class Scored(NamedTuple):
         return Scored(self.sets[chosen], self.scores[chosen])
 
 
-class Proposer:
-    def __init__(self, chance: Chance, sizes: range) -> None:
-        self.chance, self.sizes = chance, sizes
-        costs = naming_costs(chance.n, sizes.stop) + math.log(max(2, len(sizes)))
-        self.limits = choose.Limits(sizes.start, sizes.stop - 1, max(1, chance.m), costs)
+NOTHING = Scored(Sets.of([]), np.zeros(0))
+Ranked = tuple[Scored, float]  # candidates of one kind, and their standing
+
+
+class Proposer(NamedTuple):
+    """Develops sets of a graph into candidates, and chooses among them."""
+
+    ties: Ties
+    limits: Limits
+
+    @property
+    def n(self) -> int:
+        return len(self.ties.side)
 
     def develop(
         self, sets: Sets, stop: Array, taken: Array = NO_NODES, polish: bool = True, pinned: int = 0
     ) -> Scored:
         """A candidate from each set that gives one, without the `taken` nodes. The first `pinned` stay."""
-        sets, csr = sets[sets.sizes < self.sizes.stop], self.chance.csr
-        graph = csr.arrays, self.chance.side, mask_of(taken, csr.n), self.limits
-        sizes, members, scores = choose.develop(*graph, sets.starts, sets.members, polish, pinned, stop)
+        sets = sets[sets.sizes <= self.limits.high]
+        if not len(sets):
+            return NOTHING
+        sizes, members, scores = choose.develop(
+            self.ties, mask_of(taken, self.n), self.limits, sets.starts, sets.members, polish, pinned, stop
+        )
         return Scored(Sets(sizes[sizes > 0], members), scores[sizes > 0])
 
-    def propose(self, stop: Array, taken: Array = NO_NODES) -> Scored:
-        """Candidates that may overlap: small components, and the parts of partitions from fine to coarse."""
-        least = max(2, self.sizes.start - self.sizes.start // 5)
-        parts = (_by_label(labels) for labels in self._partitions(mask_of(taken, self.chance.csr.n), stop))
-        fitting = [part[(part.sizes >= least) & (part.sizes < self.sizes.stop)] for part in parts]
-        return self.develop(Sets.joined(fitting), stop, taken)
+    def carry_over(self, question: Question, stop: Array) -> list[Ranked]:
+        """A previous run's groups as candidates. Those whose links are as they were stay as they are."""
+        earlier = Sets.of(question.earlier)
+        steady = earlier.count(mask_of(question.steady, self.n)[earlier.members]) > 0
+        return [
+            (self.develop(earlier[steady], NEVER, polish=False), STEADY),
+            (self.develop(earlier[~steady], stop), _EARLIER),
+        ]
 
-    def choose(self, candidates: Scored, standing: Array, stop: Array) -> Scored:
-        """Disjoint leads, best first. Candidates pick their nodes in order of score times standing."""
-        sets, graph = candidates.sets, (self.chance.csr.arrays, self.chance.side, self.limits)
+    def choose(self, kinds: Sequence[Ranked], stop: Array) -> Scored:
+        """Disjoint groups, best first. Candidates pick their nodes in order of score times standing."""
+        if stop[0]:  # those that stand above the rest are still quick to choose among
+            kinds = [(kind, standing) for kind, standing in kinds if standing >= STEADY]
+            stop = NEVER
+        sets, scores = Scored.joined([NOTHING, *(kind for kind, _ in kinds)])
+        standing = np.repeat([float(value) for _, value in kinds], [len(kind.sets) for kind, _ in kinds])
         sizes, members, scores = choose.choose(
-            *graph, sets.starts, sets.members, candidates.scores, standing, stop
+            self.ties, self.limits, sets.starts, sets.members, scores, standing, stop
         )
         return Scored(Sets(sizes, members), scores).only(np.argsort(-scores, kind="stable"))
 
-    def _partitions(self, taken: Array, stop: Array) -> Iterator[Array]:
-        """A resolution of r joins trees of up to about 1 / r nodes. Each pass starts at the other end."""
-        csr, most = self.chance.csr, self.sizes.stop - 1
-        yield csr.components(csr.nodes)
-        alone, order = np.arange(csr.n + 1), csr.nodes
-        for level in range(max(2, math.ceil(math.log(_FINEST * self.sizes.start, 4)) + 1)):
-            labels, rest = csr.nodes, (taken, _FINEST / 4**level, most, stop)
-            partition.move(csr.arrays, alone, order, labels, *rest)
-            starts, members = partition.by_label(labels)
-            partition.move(csr.arrays, starts, members, labels, *rest)
-            partition.move(csr.arrays, alone, order, labels, *rest)
-            order = order[::-1].copy()
-            yield labels
+    def improve(self, labels: Array, order: Array, resolution: float, taken: Array, stop: Array) -> None:
+        """Improve a partition by moving whole groups, and then single nodes in this order."""
+        rules = (taken, resolution, self.limits.high, stop)
+        starts, members = partition.by_label(labels)
+        partition.move(self.ties, starts, members, labels, *rules)
+        partition.move(self.ties, np.arange(self.n + 1), order, labels, *rules)
+
+    def parts(self, labels: Array) -> Sets:
+        """The parts of a partition that are near enough to the allowed sizes."""
+        starts, members = partition.by_label(labels)
+        sizes = np.diff(starts)
+        least = max(2, self.limits.low - self.limits.low // 5)
+        fits = (sizes >= least) & (sizes <= self.limits.high)
+        return Sets(sizes[fits], members[np.repeat(fits, sizes)])
 
 
-def _by_label(labels: Array) -> Sets:
-    starts, members = partition.by_label(labels)
-    return Sets(np.diff(starts), members)
+def holds(sets: Sets, include: Array, n: int) -> Array:
+    """For each set, whether it holds all of `include`, which is not empty."""
+    return sets.count(mask_of(include, n)[sets.members]) >= max(1, len(include))
+
+
+def for_leads(chance: Chance, sizes: range) -> Proposer:
+    """Every link counts 1. Naming a set costs ln C(n, s), and ln of the number of sizes."""
+    ties = Ties(chance.csr.indptr, chance.csr.indices, np.empty(0, np.uint16), chance.degrees, chance.side)
+    limits = Limits(
+        low=sizes.start,
+        high=sizes.stop - 1,
+        m=float(max(1, chance.m)),
+        costs=naming_costs(chance.n, sizes.stop) + math.log(max(2, len(sizes))),
+        one_sided_closure=15.0,
+        two_sided_closure=2.0,  # there it is about pairs on one side, which cannot be linked
+        edge_density=0.0,
+        stars=True,
+    )
+    return Proposer(ties, limits)
+
+
+def propose(proposer: Proposer, csr: Csr, stop: Array, taken: Array = NO_NODES) -> Scored:
+    """Candidates that may overlap: small components, and the parts of partitions from fine to coarse."""
+    partitions = _partitions(proposer, csr, mask_of(taken, csr.n), stop)
+    return proposer.develop(Sets.joined([proposer.parts(labels) for labels in partitions]), stop, taken)
+
+
+def _partitions(proposer: Proposer, csr: Csr, taken: Array, stop: Array) -> Iterator[Array]:
+    """A resolution of r joins trees of up to about 1 / r nodes. Each pass starts at the other end."""
+    yield csr.components(csr.nodes)
+    order = csr.nodes
+    for level in range(max(2, math.ceil(math.log(_FINEST * proposer.limits.low, 4)) + 1)):
+        labels = csr.nodes
+        resolution = _FINEST / 4**level
+        alone = np.arange(csr.n + 1)
+        partition.move(proposer.ties, alone, order, labels, taken, resolution, proposer.limits.high, stop)
+        proposer.improve(labels, order, resolution, taken, stop)
+        order = order[::-1].copy()
+        yield labels

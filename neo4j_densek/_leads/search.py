@@ -1,6 +1,5 @@
 """The list of leads: the significant groups that `surprise` finds, and the best of the rest."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +14,8 @@ from .._surprise import search as surprise
 from .._surprise.chance import Chance, Figures
 from .._surprise.search import Question
 from . import decoys
-from .candidates import Proposer, Scored
+from .candidates import INCLUDED, NOTHING, SIGNIFICANT, Proposer, Scored, for_leads, holds, propose
 
-# Standing, by which a candidate's score is multiplied when nodes are shared out. The first three are ranks.
-_INCLUDED, _SIGNIFICANT, _STEADY = 1e36, 1e24, 1e12
-_EARLIER = 1.1  # so that a tracked lead does not trade members with a rival that is about as good
 _FOR_SURPRISE, _FOR_PROPOSING = 0.4, 0.7  # of the time left
 
 
@@ -42,11 +38,11 @@ class Leads(NamedTuple):
 def search(chance: Chance, question: Question, budget: Budget, tested: bool = True) -> Leads:
     """Every lead, whatever its q-value. The first holds `include`. Unless `tested`, no copy is searched."""
     sizes, smallest = surprise.check(chance, question)
-    found, decoy_scores = Scored(Sets.of([]), np.zeros(0)), list[Array]()
+    found, decoy_scores = NOTHING, list[Array]()
     if sizes and chance.m:
         copies = decoys.copies_for(chance.m) if tested else 0
-        found, decoy_scores = _find(Proposer(chance, sizes), question, smallest, copies, budget)
-    if len(smallest) and not _holds(found.sets, question.include, chance.n).any():
+        found, decoy_scores = _find(chance, sizes, question, smallest, copies, budget)
+    if len(smallest) and not holds(found.sets, question.include, chance.n).any():
         # Its component is too small for a lead.
         rest = found.only(found.sets.count(mask_of(smallest, chance.n)[found.sets.members]) == 0)
         found = Scored.joined([rest, Scored(Sets.of([smallest]), np.zeros(1))])
@@ -54,47 +50,41 @@ def search(chance: Chance, question: Question, budget: Budget, tested: bool = Tr
     figures, allowed = chance.measure(sets), max(1, sizes.stop - sets.sizes.min(initial=sizes.start))
     q_values = decoys.q_values(found.scores, figures.p_values(allowed), decoy_scores)
     # A significant group moves up past those that fail at the usual level, so q never falls down the list.
-    asked = _holds(sets, question.include, chance.n)
+    asked = holds(sets, question.include, chance.n)
     order = np.lexsort((np.maximum(q_values, decoys.LEVEL), ~asked))
     others = order[~asked[order]]
     q_values[others] = np.maximum.accumulate(q_values[others])
     return Leads(sets, figures, int(allowed), found.scores, q_values).only(order)
 
 
-def _holds(sets: Sets, include: Array, n: int) -> Array:
-    return sets.count(mask_of(include, n)[sets.members]) >= max(1, len(include))
-
-
 def _find(
-    proposer: Proposer, question: Question, smallest: Array, copies: int, budget: Budget
+    chance: Chance, sizes: range, question: Question, smallest: Array, copies: int, budget: Budget
 ) -> tuple[Scored, list[Array]]:
     """The leads in order of score, and the scores of each shuffled copy that there was time for."""
-    chance, sizes = proposer.chance, proposer.sizes
     significant, cut_short = surprise.find(
         chance, _for_surprise(chance, question, sizes), sizes, smallest[:0], budget.share(_FOR_SURPRISE)
     )
     share = budget.share(_FOR_PROPOSING)
-    classes = decoys.classes_of(chance)
+    piles = decoys.piles_of(chance)
 
     def in_graph(copy: int) -> Scored | None:
         if copy == 0:
             budget.progress("Searching for weaker leads")
-            return _real(proposer, question, smallest, significant, share.stop, budget.stop)
+            return _real(chance, sizes, question, smallest, significant, share.stop, budget.stop)
         if share.expired:
             return None
         budget.progress(f"Searching shuffled copy {copy} of {copies}")
         # A copy holds no significant group, but for one time in a hundred, so none is looked for.
         shuffled = decoys.shuffled(
-            chance.csr, classes, np.random.default_rng([question.seed, copy]), share.stop
+            chance.csr, piles, np.random.default_rng([question.seed, copy]), share.stop
         )
-        decoy = Proposer(Chance.of(shuffled), sizes)
-        candidates = decoy.propose(share.stop)
-        leads = decoy.choose(candidates, np.ones(len(candidates.sets)), share.stop)
+        decoy = for_leads(Chance.of(shuffled), sizes)
+        leads = decoy.choose([(propose(decoy, shuffled, share.stop), 1.0)], share.stop)
         return None if share.expired else leads
 
     real, *others = budget.map(in_graph, range(1 + copies))
     assert real is not None
-    if (cut_short or share.expired) and budget.left > -math.inf:
+    if (cut_short or share.expired) and not budget.abandoned:
         log.warning(surprise.CUT_SHORT)
     return real, [leads.scores for leads in others if leads is not None]
 
@@ -107,31 +97,31 @@ def _for_surprise(chance: Chance, question: Question, sizes: range) -> Question:
 
 
 def _real(
-    proposer: Proposer, question: Question, smallest: Array, significant: Sets, hurry: Array, stop: Array
+    chance: Chance,
+    sizes: range,
+    question: Question,
+    smallest: Array,
+    significant: Sets,
+    hurry: Array,
+    stop: Array,
 ) -> Scored:
     """`hurry` ends the search for candidates, and `stop` the choice among them."""
-    n, earlier = proposer.chance.n, Sets.of(question.earlier)
-    steady = earlier.count(mask_of(question.steady, n)[earlier.members]) > 0
+    proposer = for_leads(chance, sizes)
     kinds = [
-        (proposer.develop(significant, NEVER, polish=False), _SIGNIFICANT),
-        (proposer.develop(earlier[steady], NEVER, polish=False), _STEADY),
-        (proposer.develop(earlier[~steady], hurry), _EARLIER),
-        (proposer.propose(hurry, significant.members), 1.0),
+        (proposer.develop(significant, NEVER, polish=False), SIGNIFICANT),
+        *proposer.carry_over(question, hurry),
+        (propose(proposer, chance.csr, hurry, significant.members), 1.0),
     ]
     if len(smallest):
-        kinds.append((_around(proposer, question.include, smallest, [kind for kind, _ in kinds]), _INCLUDED))
-    standing = np.concatenate([np.full(len(kind.sets), value) for kind, value in kinds])
-    candidates = Scored.joined([kind for kind, _ in kinds])
-    if stop[0]:  # those that stand above the rest are still quick to choose among
-        return proposer.choose(candidates.only(standing >= _STEADY), standing[standing >= _STEADY], NEVER)
-    return proposer.choose(candidates, standing, stop)
+        kinds.append((_around(proposer, question.include, smallest, [kind for kind, _ in kinds]), INCLUDED))
+    return proposer.choose(kinds, stop)
 
 
 def _around(proposer: Proposer, include: Array, smallest: Array, kinds: list[Scored]) -> Scored:
     """The best candidate that holds all of `include`, from the first kind that has one; else a new one."""
     grown = proposer.develop(Sets.of([smallest]), NEVER, pinned=len(include))
     for kind in [*kinds, grown]:
-        holders = kind.only(_holds(kind.sets, include, proposer.chance.n))
+        holders = kind.only(holds(kind.sets, include, proposer.n))
         if len(holders.sets):
             return holders.only(np.argmax(holders.scores, keepdims=True))
     return grown

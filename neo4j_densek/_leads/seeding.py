@@ -10,7 +10,7 @@ from .._kernels.jit import Array
 from .._kernels.leads.seed import NOBODY, seed
 from .._surprise.chance import Chance
 from .._surprise.search import MAX_P_VALUE, Question
-from .candidates import Proposer
+from .candidates import for_leads
 from .search import Leads
 
 
@@ -45,16 +45,8 @@ def seeded(
     owners[groups.members] = groups.owners
     if sizes and chance.m:
         open_to = np.append(~passes[kept], np.zeros(len(steady), np.bool_))
-        seed(
-            chance.csr.arrays,
-            chance.side,
-            Proposer(chance, sizes).limits,
-            flags,
-            alike,
-            open_to,
-            owners,
-            stop,
-        )
+        proposer = for_leads(chance, sizes)
+        seed(proposer.ties, proposer.limits, flags, alike, open_to, owners, stop)
     members = np.flatnonzero(owners != NOBODY)
     sets = Sets(np.array([len(members)]), members).split(owners[members])
     figures = chance.measure(sets)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 
 import networkx as nx
 import numpy as np
@@ -13,6 +14,7 @@ from benchmarks.planting import details
 from neo4j_densek import _notices
 from neo4j_densek._jobs.compute import Watcher
 from neo4j_densek._leads import decoys
+from neo4j_densek._marks import set_to
 from neo4j_densek._run import runner
 from neo4j_densek._structure.connectivity import NEVER
 from neo4j_densek._surprise.chance import Chance
@@ -32,6 +34,20 @@ def test_sparse_rings_that_surprise_misses(seed):
     graph = dk.Graph.from_edges(rows)
     assert sorted(map(clients, leads(graph))) == sorted(rings)
     assert dk.communities(graph, objective="surprise") == []
+
+
+@pytest.mark.parametrize("count", [1, 3, 8, 20])
+def test_rings_that_are_the_only_ones_to_share_details(count):
+    rows = [(f"c{v}", f"{kind}{v}") for v in range(7 * count, 2100) for kind in "pe"]
+    for ring, v in itertools.product(range(count), range(7)):
+        rows += [(f"c{7 * ring + v}", f"p{ring}-{v % 3}"), (f"c{7 * ring + v}", f"e{ring}-{v % 2}")]
+    assert [one.size for one in leads(dk.Graph.from_edges(rows))] == [12] * count
+
+
+def test_a_ring_whose_members_are_the_only_busy_nodes():
+    graph = nx.gnm_random_graph(2000, 300, seed=0)
+    graph.add_edges_from(nx.circulant_graph(8, [1, 2, 3]).edges)
+    assert f1(set(range(8)), leads(graph)[0]) > 0.8
 
 
 @pytest.mark.parametrize("sides", [False, True])
@@ -95,14 +111,16 @@ def test_one_user_with_their_own_cards_is_no_lead():
     assert leads(dk.Graph.from_edges(np.vstack([cards, payments]))) == []
 
 
-@pytest.mark.parametrize("rows", [identities(0)[0], list(with_hubs(0, 3000, 4000).edges)])
-def test_a_shuffled_copy_keeps_each_nodes_neighbours_in_each_class(rows):
-    csr = dk.Graph.from_edges(rows)._csr
-    classes = decoys.classes_of(Chance.of(csr))
-    copy = decoys.shuffled(csr, classes, np.random.default_rng(0), NEVER)
-    before, after = (sorted(zip(one.tails(), classes[one.indices], strict=True)) for one in (csr, copy))
-    assert before == after
-    assert (copy.indices != csr.indices).mean() > 0.5
+@pytest.mark.parametrize("more", [[], [(0, 1), (1, 2), (0, 2)]])
+def test_a_shuffled_copy_keeps_degrees_and_nearly_all_neighbours_classes(more):
+    csr = dk.Graph.from_edges(np.vstack([details(3000, (2, 0.02), np.random.default_rng(0)), *more]))._csr
+    piles = decoys.piles_of(Chance.of(csr))
+    copy = decoys.shuffled(csr, piles, np.random.default_rng(0), NEVER)
+    before, after = (
+        Counter(zip(one.tails(), piles.classes[one.indices], strict=True)) for one in (csr, copy)
+    )
+    assert np.array_equal(copy.degrees, csr.degrees) and (before - after).total() < 0.02 * before.total()
+    assert (copy.indices != csr.indices).mean() > 0.9
 
 
 def test_q_values_follow_their_formula():
@@ -128,7 +146,7 @@ def test_notices():
         assert leads(graph) == []
         graph.add_nodes_from(range(400, 2000))
         leads(graph, max_q_value=1)
-    assert "set max_q_value to 1" in notices[0] and "have no link" in notices[1]
+    assert set_to("max_q_value", 1) in notices[0] and "have no link" in notices[1]
 
 
 def test_a_time_limit_and_a_cancellation():

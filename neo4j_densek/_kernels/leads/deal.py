@@ -1,5 +1,7 @@
 """Dealing a graph's links anew, within each pair of node classes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..graph.sparse import Arrays
@@ -10,20 +12,36 @@ _TRIES = 200  # for one link, which is then given up
 _EMPTY = -1
 
 
-@kernel
-def deal(g: Arrays, classes: Array, most: int, state: Array, stop: Array) -> tuple[Array, Array]:
-    """The two ends of each link. Every node keeps its number of neighbours in each class.
+class Piles(NamedTuple):
+    """The links that are dealt together."""
 
-    A pile holds the links between two classes. One of up to `most` links is rid of loops and repeats.
-    """
-    count = classes.max() + 1
-    starts, sources, targets = _piles(g, classes, count)
-    for pile in range(count * count):
+    classes: Array  # of each node
+    numbers: Array  # [a, b] is the pile of the links between the classes a ≤ b. Pile i is that of entry i.
+    starts: Array  # of each pile, among all links
+
+
+@kernel
+def count_links(g: Arrays, classes: Array, count: int) -> Array:
+    """[a, b] is the number of links between the classes a ≤ b."""
+    indptr, indices, _ = g
+    links = np.zeros((count, count), np.int64)
+    for v in range(len(classes)):
+        for u in indices[indptr[v] : indptr[v + 1]]:
+            if u > v:
+                links[min(classes[u], classes[v]), max(classes[u], classes[v])] += 1
+    return links
+
+
+@kernel
+def deal(g: Arrays, piles: Piles, most: int, state: Array, stop: Array) -> tuple[Array, Array]:
+    """The two ends of each link. A pile of up to `most` links is rid of loops and repeats."""
+    sources, targets = _by_pile(g, piles)
+    for pile in range(len(piles.starts) - 1):
         if stopped(stop):
             break
-        lower = sources[starts[pile] : starts[pile + 1]]
-        upper = targets[starts[pile] : starts[pile + 1]]
-        one_class = pile // count == pile % count
+        lower = sources[piles.starts[pile] : piles.starts[pile + 1]]
+        upper = targets[piles.starts[pile] : piles.starts[pile + 1]]
+        one_class = pile // len(piles.numbers) == pile % len(piles.numbers)
         _shuffle(lower, upper, one_class, state)
         if 1 < len(lower) <= most:
             _untangle(lower, upper, one_class, state)
@@ -31,26 +49,23 @@ def deal(g: Arrays, classes: Array, most: int, state: Array, stop: Array) -> tup
 
 
 @kernel
-def _piles(g: Arrays, classes: Array, count: int) -> tuple[Array, Array, Array]:
-    """Where each pile starts, and the links in order of pile. A link's source has the lower class."""
+def _by_pile(g: Arrays, piles: Piles) -> tuple[Array, Array]:
+    """The links in order of pile. A link's source has the lower class."""
     indptr, indices, _ = g
-    starts = np.zeros(count * count + 2, np.int64)
+    classes = piles.classes
+    ends = piles.starts.copy()
     sources = np.empty(len(indices) // 2, np.int32)
     targets = np.empty(len(indices) // 2, np.int32)
-    for filling in (False, True):
-        for v in range(len(classes)):
-            for u in indices[indptr[v] : indptr[v + 1]]:
-                if u < v:
-                    continue
-                pile = min(classes[u], classes[v]) * count + max(classes[u], classes[v])
-                if filling:
-                    at = starts[pile + 1]
-                    sources[at] = v if classes[v] <= classes[u] else u
-                    targets[at] = u + v - sources[at]
-                starts[pile + 2 - filling] += 1
-        for pile in range(0 if filling else count * count):
-            starts[pile + 2] += starts[pile + 1]
-    return starts, sources, targets
+    for v in range(len(classes)):
+        for u in indices[indptr[v] : indptr[v + 1]]:
+            if u > v:
+                source = v if classes[v] <= classes[u] else np.int64(u)
+                target = u + v - source
+                pile = piles.numbers[classes[source], classes[target]]
+                sources[ends[pile]] = source
+                targets[ends[pile]] = target
+                ends[pile] += 1
+    return sources, targets
 
 
 @inline

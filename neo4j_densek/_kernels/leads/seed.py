@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from ..graph.sparse import Arrays
 from ..jit import Array, as_int, inline, kernel, stopped
-from .choose import FREE, ROUNDS, STATE, TAKEN, Draft, Limits, best_part, new_draft
+from .draft import FREE, STATE, TAKEN, Draft, Limits, Ties, new_draft
+from .polish import ROUNDS, best_part
 
 NOBODY = -1
 _HUB = 1000  # links. Sharing a busier node says nothing.
 
 
 @inline
-def _closest(g: Arrays, draft: Draft, alike: Array, v: int, closeness: Array, met: Array) -> int:
+def _closest(g: Ties, draft: Draft, alike: Array, v: int, closeness: Array, met: Array) -> int:
     """The free node of a flag's kind that is closest to v, or NOBODY. `closeness` is 0, before and after.
 
     A link counts 1, and a shared neighbour 1 over its other links. The quieter of two equals wins.
     """
-    indptr, indices, _ = g
+    indptr, indices = g.indptr, g.indices
     count = 0
     for via in indices[indptr[v] : indptr[v + 1]]:
         if draft.nodes[via, STATE] != FREE:
@@ -46,9 +46,9 @@ def _put(nodes: Array, size: int, v: int) -> int:
 
 
 @inline
-def _with_mate(g: Arrays, draft: Draft, v: int, mate: int, nodes: Array, size: int, most: int) -> int:
+def _with_mate(g: Ties, draft: Draft, v: int, mate: int, nodes: Array, size: int, most: int) -> int:
     """Add the mate to nodes[:size], with as many of the free neighbours that it shares with v as fit."""
-    indptr, indices, _ = g
+    indptr, indices = g.indptr, g.indices
     theirs, before = indices[indptr[mate] : indptr[mate + 1]], size
     size, joined = _put(nodes, size, mate), False
     for u in indices[indptr[v] : indptr[v + 1]]:
@@ -65,8 +65,7 @@ def _with_mate(g: Arrays, draft: Draft, v: int, mate: int, nodes: Array, size: i
 
 @kernel
 def seed(
-    g: Arrays,
-    side: Array,
+    g: Ties,
     limits: Limits,
     flags: Array,
     alike: Array,
@@ -79,18 +78,18 @@ def seed(
     Groups only gain members, and only nodes that had none. A flag's own group is widened if it is `open_to`
     that. New groups are numbered after the given ones. A flag without free neighbours joins theirs.
     """
-    indptr, indices, _ = g
-    draft, count = new_draft(g, side), len(open_to)
+    indptr, indices = g.indptr, g.indices
+    draft, count = new_draft(g), len(open_to)
     last, before = (
         np.full(count + len(flags), NOBODY, np.int32),
-        np.empty(len(side), np.int32),
+        np.empty(len(owners), np.int32),
     )  # linked lists
     sizes = np.zeros(len(last), np.int64)
     for v in range(len(owners)):
         if owners[v] != NOBODY:
             draft.nodes[v, STATE], before[v], last[owners[v]] = TAKEN, last[owners[v]], v
             sizes[owners[v]] += 1
-    closeness, met = np.zeros(len(side)), np.empty(len(side) + 1, np.int32)
+    closeness, met = np.zeros(len(owners)), np.empty(len(owners) + 1, np.int32)
     nodes, out = np.empty(limits.high + 2, np.int32), np.empty(2 * limits.high, np.int32)
     for v in flags:
         group = as_int(owners[v])
@@ -105,7 +104,7 @@ def seed(
         mate = _closest(g, draft, alike, as_int(v), closeness, met)
         if mate != NOBODY:
             size = _with_mate(g, draft, as_int(v), mate, nodes, size, limits.high)
-        host, quietest = as_int(NOBODY), len(side)
+        host, quietest = as_int(NOBODY), len(owners)
         for u in indices[indptr[v] : indptr[v + 1] if size == 1 else indptr[v]]:
             if (
                 owners[u] != NOBODY

@@ -1,0 +1,1 @@
+"""The loops that `_clusters` needs beyond those of `_leads`."""

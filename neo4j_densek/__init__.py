@@ -1,4 +1,4 @@
-"""The most tightly knit groups in a graph, with a proof of how good each one is.
+"""Dense communities in a graph, and in Neo4j.
 
 The names in `__all__` are the whole public interface. They load on first use, which keeps the
 command line quick to start.
@@ -19,7 +19,7 @@ from ._errors import (
 from ._version import __version__
 
 if _TYPE_CHECKING:
-    from ._api import backtest, communities, densest, profile, risks, scores
+    from ._api import backtest, communities, densest, nodes, profile, risks, scores
     from ._client import Database, connect
     from ._files import read
     from ._graph.graph import Graph
@@ -32,7 +32,7 @@ if _TYPE_CHECKING:
     from ._risks.backtest import Backtest
 
 _HOMES = {
-    "._api": ("backtest", "communities", "densest", "profile", "risks", "scores"),
+    "._api": ("backtest", "communities", "densest", "nodes", "profile", "risks", "scores"),
     "._files": ("read",),
     "._graph.graph": ("Graph",),
     "._client": ("Database", "connect"),
@@ -69,6 +69,7 @@ __all__ = [
     "connect",
     "densest",
     "methods",
+    "nodes",
     "profile",
     "read",
     "risks",

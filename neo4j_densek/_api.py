@@ -12,7 +12,8 @@ from ._graph.graph import Graph, as_graph, as_listed
 from ._jobs.community import Community
 from ._jobs.job import Job
 from ._jobs.job_keys import Role, keys_for
-from ._jobs.keywords import CommunitiesKeys, DensestKeys, FrameKeys, RunKeys, SearchKeys
+from ._jobs.keywords import CommunitiesKeys, DensestKeys, FrameKeys, NodesKeys, RunKeys, SearchKeys
+from ._jobs.tables import pandas
 from ._kernels.jit import Array
 from ._notices import log
 from ._risks.backtest import Backtest
@@ -87,7 +88,8 @@ def densest(
         connected: whether the set must be connected.
         **options: `min_size` and `max_size`, instead of `k`; `include`, ids that the set must hold;
             `method`, one of `methods()`, and its `rho`; `time_limit` in seconds; `max_gap`, to work
-            on until `gap` is at most this; `seed`; `concurrency`, which never changes the answer.
+            on until `gap` is at most this; `seed`; `concurrency`, which never changes the answer;
+            `exclude` and `max_degree`, to leave nodes out.
             For a Spark DataFrame: `collect_limit`, the most edges that this process may hold;
             `aggregation` and `default_weight`; `scratch`, a folder for files in place of checkpoints.
 
@@ -104,21 +106,23 @@ def densest(
 def communities(
     g: Any, count: int | None = None, *, connected: bool = True, **options: Unpack[CommunitiesKeys]
 ) -> list[Community]:
-    """Disjoint communities, best first. Takes `k` and the options of `densest`.
+    """Communities, best first. Takes `k` and the options of `densest`.
 
     Args:
         g: the graph.
         count: the most to return; by default 1 under "density", and otherwise all.
         connected: whether each must be connected. Under "leads" and "surprise" each always is.
         **options: `objective`; `min_density`, below which a community is dropped; `max_p_value`;
-            `max_q_value`; `flagged`, the ids of known cases, as for `risks`. `include` applies to the first
-            community only, which none of those drops. Under "density", the list is empty if no set that holds
-            those nodes has any weight.
+            `max_q_value`; `min_per_label`; `flagged`, the ids of known cases, as for `risks`. `include`
+            applies to the first community only, which none of those drops. Under "density", the list is
+            empty if no set that holds those nodes has any weight.
 
     The objective "density", the default, asks for the most edge weight per node. Each bound holds for
     the graph without the communities before it. "surprise" asks for every group with far more links
     than its members' degrees explain, which may be none. "leads" adds smaller and sparser groups, in the
-    order in which to open them, as far as they beat shuffled copies of the graph.
+    order in which to open them, as far as they beat shuffled copies of the graph. "clusters" gives all dense
+    communities, and takes `min_edge_density` and `overlap`. `around` needs no objective: it gives the group
+    around each of some nodes.
 
     >>> g = dk.Graph.from_edges([("a", "b"), ("b", "c"), ("a", "c"), ("c", "d"), ("d", "e")])
     >>> [one.nodes for one in dk.communities(g, count=5, max_size=3)]
@@ -129,6 +133,27 @@ def communities(
     if result.backtest:
         _tell(result.backtest)
     return result.communities
+
+
+def nodes(g: Any, count: int | None = None, **options: Unpack[NodesKeys]) -> Any:
+    """A pandas DataFrame with a row for every node, in the order of `g.ids`.
+
+    It takes the options of `communities`. Its columns are `node`, the id; `communityId` and that community's
+    `density`, which are -1 and 0 for a node in none; its `score`; and its `links` inside its community. With
+    `overlap`, `communityIds` lists all of its communities, and with `flagged` there is its `risk`.
+
+    >>> g = dk.Graph.from_edges([("a", "b"), ("b", "c"), ("a", "c"), ("d", "e")])
+    >>> dk.nodes(g)
+      node  communityId  density  score  links
+    0    a            0      1.0    1.0      2
+    1    b            0      1.0    1.0      2
+    2    c            0      1.0    1.0      2
+    3    d           -1      0.0    0.5      0
+    4    e           -1      0.0    0.5      0
+    """
+    pandas("nodes()")
+    job = _job("nodes", options, NodesKeys, count=count)
+    return runner.nodes(as_graph(g), job).to_pandas()
 
 
 def profile(

@@ -1,4 +1,4 @@
-"""`connect`, and the four modes of a job against a database."""
+"""`connect`, and the modes of a job against a database."""
 
 import os
 from collections.abc import Mapping
@@ -14,6 +14,7 @@ from ._jobs.job import Job, with_keys
 from ._jobs.job_keys import Role, keys_for
 from ._jobs.keywords import GraphKeys, JobKeys
 from ._jobs.result import Estimate, Result
+from ._jobs.tables import pandas
 from ._run import runner
 
 # Where the clients of graphdatascience keep what runs their queries. Aura's has a second, for its session.
@@ -54,6 +55,18 @@ class Database:
         [5, 4]
         """
         return runner.read(self._connection, _job(job, keys), "stats")
+
+    def nodes(self, job: Job | None = None, **keys: Unpack[JobKeys]) -> Any:
+        """A pandas DataFrame with a row for every projected node. Nothing is written.
+
+        It has the columns of `neo4j_densek.nodes`, and `nodeId`, on which the results of GDS join.
+
+        >>> table = db.nodes(node_labels="Account", node_key="name").set_index("node")
+        >>> table.loc[["a", "z"], "communityId"].tolist()
+        [0, -1]
+        """
+        pandas("nodes()")
+        return runner.nodes(self._connection, _job(job, keys)).to_pandas()
 
     def write(self, job: Job | None = None, **keys: Unpack[JobKeys]) -> Result:
         """Find the communities, label their members, and clear former members.

@@ -10,19 +10,19 @@ import typer
 
 from .._errors import DensekError, InputError, marked
 from .._version import __version__
-from . import communities, console, demo, jobs, modes, report, serve
+from . import communities, console, demo, jobs, modes, nodes, report, serve
 from .commands import add_commands
 
 app = typer.Typer(
-    help="Find the most tightly knit groups in a Neo4j graph, with a proof of how good each one is.",
+    help="Find dense communities in a Neo4j graph, and write them back to its nodes.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-add_commands(app, demo.demo, modes.stream, modes.stats, modes.write, modes.estimate, modes.profile)
-add_commands(app, report.report, modes.methods, serve.serve, jobs.run, serve.compile)
+add_commands(app, demo.demo, modes.stream, modes.stats, nodes.nodes, modes.write, modes.estimate)
+add_commands(app, modes.profile, report.report, modes.methods, serve.serve, jobs.run, serve.compile)
 
 queue = typer.Typer(
     help="List, submit, cancel and prune queued jobs.", no_args_is_help=True, rich_markup_mode=None

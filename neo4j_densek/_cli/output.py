@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import json
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,11 @@ from .options import Format
 if TYPE_CHECKING:
     from .._jobs.job import Job
     from .._jobs.result import Result
+
+_SPACES = (
+    "\t-\r\x1c-\x20\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000"  # Arrow's \s has only ASCII
+)
+FORMULA = re.compile(f"^(?:[\t\r\n]|[{_SPACES}]*[=+\\-@＝＋－＠])")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]], unwrapped: str | None = None) -> None:
@@ -37,9 +43,7 @@ def _cell(value: Any) -> Any:
         return str(value).lower()
     if isinstance(value, list):
         return json.dumps(value, ensure_ascii=False)
-    if isinstance(value, str) and (
-        value.lstrip()[:1] in tuple("=+-@＝＋－＠") or value[:1] in tuple("\t\r\n")
-    ):
+    if isinstance(value, str) and FORMULA.match(value):
         return "'" + value
     return value
 

@@ -1,18 +1,17 @@
 """`densek report`."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from .._errors import InputError, ResourceError
 from .._jobs.job_keys import Role, keys_for
 from .._text import printable
 from .file_options import FileOptions
 from .job_options import LocalReadOptions
 from .modes import Sizes, job_of, opened, parse_sizes
 from .options import DryRunOptions, LoginOptions
+from .saving import check_output, replacing
 
 # The chart of density against size takes none of these from the job.
 _NOT_BY_SIZE = [*keys_for(Role.LIST, Role.SIZE, Role.MEMBERS, Role.FLAGS), "method", "rho"]
@@ -48,25 +47,6 @@ def report(
     print(printable(f"Wrote {output}, with {count}."))
 
 
-def check_output(output: Path, inputs: list[Path | None]) -> None:
-    """Before the work, so that none is lost."""
-    if os.path.isdir(output) or not (os.path.isdir(output.parent) and os.access(output.parent, os.W_OK)):
-        raise InputError(f"Cannot write {output}. Name a file in a folder that exists and is writable.")
-    if os.path.exists(output):
-        if any(path and os.path.exists(path) and output.samefile(path) for path in inputs):
-            raise InputError(f"The report would overwrite its input, {output}. Name another file.")
-        if not output.is_file():
-            raise InputError(f"{output} is not a regular file. Name one, such as report.html.")
-
-
 def save_page(output: Path, page: str) -> None:
-    """An earlier report is replaced whole or not at all."""
-    output = output.resolve()
-    draft = output.with_name(f".densek-{os.getpid()}.tmp")
-    try:
-        draft.write_text(page, "utf-8")
-        draft.replace(output)
-    except OSError as error:
-        raise ResourceError(f"Cannot write {output}: {error.strerror}. Choose another place.") from None
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(output) as stream:
+        stream.write(page.encode())

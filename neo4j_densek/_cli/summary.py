@@ -1,7 +1,8 @@
 """A result as text for people, within 100 columns."""
 
+import sys
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from .._jobs.community import (
     FIGURES,
@@ -21,28 +22,44 @@ from .._text import plural, printable
 from .job_options import in_shell_terms
 
 _DISPENSABLE = ("edge_density", "weight")  # to make room for what has changed
+_ON_SCREEN = 10  # communities
+_SCREEN_LINES = 30  # of members
+_WIDTH = 100
 _SUSPECTS = 10
 _WIDEST = 48  # a longer cell pushes the rest of its row aside
 
 
 def show(found: Result, job: Job) -> None:
-    communities = numbered(found.communities)
+    """In a terminal it ends after the first communities and members."""
+    on_screen = sys.stdout.isatty() and found.mode != "profile"
+    communities = numbered(found.communities)[: _ON_SCREEN if on_screen else None]
+    is_cut = len(communities) < len(found)
     if communities:
         _print_figures(communities, job, "#" if found.mode == "profile" else "community")
-    else:
+    elif job.write_communities or found.mode != "write":
         reason = in_shell_terms(why_none(job, found.edge_count))
-        print(textwrap.fill(f"No community: {reason}.", 100, break_on_hyphens=False))
+        print(textwrap.fill(f"No community: {reason}.", _WIDTH, break_on_hyphens=False))
     if found.gone:
         gone = ", ".join(f"community {one.community_id} ({plural(one.left, 'member')})" for one in found.gone)
-        print(textwrap.fill(f"GONE: {gone}.", 100), end="\n\n")
+        print(textwrap.fill(f"GONE: {gone}.", _WIDTH), end="\n\n")
     if found.mode == "stream" or job.show:
-        for i, community in communities:
-            _print_members(i, community, job)
+        lines = (line for number, one in communities for line in _member_lines(number, one, job))
+        if on_screen:
+            is_cut |= _print_screen(lines)
+        else:
+            sys.stdout.writelines(f"{line}\n" for line in lines)
+    if is_cut:
+        shown = (
+            f"{len(communities):,} of {len(found):,} communities"
+            if len(communities) < len(found)
+            else "members"
+        )
+        print(f"These are the first {shown}. For all, add --format csv or json, or pipe this to less.\n")
     if found.backtest:
         rows = [[str(one.id), _caption(one), f"{one.risk:.1f}", one.reason] for one in found.suspects or ()]
         print("The unflagged nodes of the highest risk:" if rows else "No unflagged node has a raised risk.")
-        _print_list(["id", "caption", "risk", "why"], rows[:_SUSPECTS])
-        print(textwrap.fill(backtest.sentence(found.backtest), 100), end="\n\n")
+        print(*_list_lines(["id", "caption", "risk", "why"], rows[:_SUSPECTS]), sep="\n")
+        print(textwrap.fill(backtest.sentence(found.backtest), _WIDTH), end="\n\n")
     print(
         f"{plural(found.node_count, 'node')} and {plural(found.edge_count, 'edge')}: "
         f"loaded in {found.project_millis:,} ms, solved in {found.compute_millis:,} ms."
@@ -68,17 +85,31 @@ def _print_figures(communities: Sequence[tuple[int, Community]], job: Job, first
     _print_table(header, rows)
 
 
-def _print_members(number: int, community: Community, job: Job) -> None:
-    """On one line if their ids say all that is known of them, and otherwise a line for each."""
+def _print_screen(lines: Iterable[str]) -> bool:
+    """As many as fit, counting those that wrap. Returns whether any text was left out."""
+    room = _SCREEN_LINES
+    for line in lines:
+        if len(line) > room * _WIDTH:
+            print(f"{line[: room * _WIDTH]}...\n")
+            return True
+        print(line)
+        room = max(0, room - 1 - len(line) // _WIDTH)
+    return False
+
+
+def _member_lines(number: int, community: Community, job: Job) -> Iterator[str]:
+    """One line if their ids say all that is known of them, and otherwise a line for each."""
     members = community.members or ()
-    census, kinds = printable(makeup(members)), {one.kind for one in members}
-    if not job.show and len(kinds) <= 1 and not any(map(_caption, members)):
-        names = [f"{one.id}{' (flagged)' * bool(one.flagged)}" for one in members] or map(
-            str, community.nodes
-        )
-        print(f"Community {number}: {printable(', '.join(names))}\n" + f"  {census}.\n" * bool(census))
+    census = printable(makeup(members))
+    title = f"Community {number}" + (f", around {cell(community, 'around')}" if job.around else "")
+    if not job.show and len({one.kind for one in members}) <= 1 and not any(map(_caption, members)):
+        names = [f"{one.id}{' (flagged)' * bool(one.flagged)}" for one in members]
+        yield f"{title}: {printable(', '.join(names or map(str, community.nodes)))}"
+        if census:
+            yield f"  {census}."
+        yield ""
         return
-    print(f"Community {number}: {census}.")
+    yield f"{title}: {census}."
     rows = [
         [
             one.kind,
@@ -89,7 +120,7 @@ def _print_members(number: int, community: Community, job: Job) -> None:
         ]
         for one in sorted(members, key=lambda one: (one.kind, -one.links))
     ]
-    _print_list(["label", "id", *(job.show or ["caption"]), "links", ""], rows)
+    yield from _list_lines(["label", "id", *(job.show or ["caption"]), "links", ""], rows)
 
 
 def _text(value: object) -> str:
@@ -101,13 +132,13 @@ def _caption(one: Member | Suspect) -> str:
     return "" if str(one.id) in (one.caption, f"{one.kind}:{one.caption}") else one.caption
 
 
-def _print_list(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+def _list_lines(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
     """Users' text, indented and aligned left, without the columns that are empty."""
     columns = [list(map(printable, column)) for column in zip(header, *rows, strict=True) if any(column[1:])]
     widths = [min(_WIDEST, max(map(len, column))) for column in columns]
     for row in zip(*columns, strict=True):
-        print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
-    print()
+        yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip()
+    yield ""
 
 
 def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -22,6 +22,7 @@ class Selection:
     time_format: str | None = None
     since: Any = None
     until: Any = None
+    list_property: str | None = None  # which a write fills with lists of numbers
     flag: str | None = None
     shown: tuple[str, ...] = ()  # properties to fetch for members
     with_traits: bool = False  # whether to read each node's kind and flag

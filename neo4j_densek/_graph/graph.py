@@ -191,7 +191,7 @@ class Graph:
         side = next(filter(text.startswith, sides), "")
         return side + text.removeprefix(side).lower()
 
-    def _find_one(self, value: Any) -> int:
+    def _find_one(self, value: Any, by_key: str) -> int:
         if (node := self._find(value)) >= 0:
             return node
         text = str(value).removeprefix(self._prefix)
@@ -200,7 +200,7 @@ class Graph:
             hint = f"Give the element id of a projected node, or set {key.node_key}."
         elif self._keys.dtype == object and 0 < self.node_count <= 20_000:
             hint = suggest(text, map(str, self._keys))
-        raise InputError(f"{key.include} names {value!r}, which is not in the graph. {hint}")
+        raise InputError(f"{key(by_key)} names {value!r}, which is not in the graph. {hint}")
 
     @cached_property
     def _positions(self) -> dict[Any, int]:
@@ -235,7 +235,29 @@ def ids_of(graph: Graph, nodes: Array) -> list[Any]:
 
 def nodes_of(graph: Graph, ids: Iterable[Any]) -> Array:
     """The sorted nodes with these ids. Text also finds a number, since a shell has only text."""
-    return as_nodes(sorted({graph._find_one(value) for value in ids}))
+    return as_nodes(sorted({graph._find_one(value, "include") for value in ids}))
+
+
+def nodes_in_order(graph: Graph, ids: Iterable[Any], by_key: str) -> Array:
+    """The node of each id. An error names the job key that gave them."""
+    return as_nodes([graph._find_one(value, by_key) for value in ids])
+
+
+def prefix_of(graph: Graph) -> str:
+    """The text before each of `keys_of` in an element id. It is empty for other ids."""
+    return graph._prefix
+
+
+def subgraph(graph: Graph, nodes: Array) -> Graph:
+    """Only these sorted nodes, of which the one at position i becomes node i."""
+    kinds = graph._kinds and (graph._kinds[0], graph._kinds[1][nodes])
+    listed = graph._listed
+    if listed is not None:
+        listed = np.searchsorted(nodes, listed[np.isin(listed, nodes)])
+    csr = graph._csr.induced(nodes)
+    return Graph(
+        csr, graph._keys[nodes], kinds, graph._folded, graph._window, prefix=graph._prefix, listed=listed
+    )
 
 
 def find_ids(graph: Graph, ids: Iterable[Any]) -> Array:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._graph.graph import Graph, csr_of, nodes_of
+from .._graph.sets import Sets
 from .._kernels.jit import Array
 from .._leads import search as leads_search
 from .._leads.decoys import LEVEL
@@ -11,6 +12,7 @@ from .._notices import log
 from .._surprise import search as surprise_search
 from .._surprise.chance import Chance
 from .._text import plural
+from .community import Community
 from .compute import Groups, Starts, Watcher, budget_of, seed_of
 from .describe import describe
 from .job import Job
@@ -29,10 +31,10 @@ def leads(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups:
     question = question_of(graph, job, starts)
     budget = budget_of(job, watcher)
     found = budget.run(lambda: leads_search.search(Chance.of(csr_of(graph)), question, budget))
-    return listed(graph, job, found, found.q_values <= (job.max_q_value or LEVEL))
+    return Groups(*listed(graph, job, found, found.q_values <= (job.max_q_value or LEVEL)))
 
 
-def listed(graph: Graph, job: Job, found: leads_search.Leads, passes: Array) -> Groups:
+def listed(graph: Graph, job: Job, found: leads_search.Leads, passes: Array) -> tuple[list[Community], Sets]:
     """Those of the leads that pass and that the job asks for, with a notice if that hides the best."""
     level = job.max_q_value or LEVEL
     dense = found.figures.weight / found.sets.sizes >= (job.min_density or 0)
@@ -50,10 +52,11 @@ def listed(graph: Graph, job: Job, found: leads_search.Leads, passes: Array) -> 
     described = describe(
         graph, found.sets, found.figures, found.allowed_sizes, "leads", q_value=found.q_values.tolist()
     )
-    return Groups(described, found.sets)
+    return described, found.sets
 
 
 def question_of(graph: Graph, job: Job, starts: Starts) -> surprise_search.Question:
+    """With notices of what in the graph bears on a test against chance."""
     if graph.weighted:
         log.warning(f"The objective {job.objective!r} counts links, so the search ignored their weights.")
     # Each member costs ln n to name, so the bar rises by the logarithm of their share.
@@ -63,6 +66,10 @@ def question_of(graph: Graph, job: Job, starts: Starts) -> surprise_search.Quest
             f"significant, and can hide small ones. Leave them out: set {key.node_labels} to those that the "
             "links join, or with a query, give none."
         )
+    return asked_for(graph, job, starts)
+
+
+def asked_for(graph: Graph, job: Job, starts: Starts) -> surprise_search.Question:
     return surprise_search.Question(
         min_size=job.k or job.min_size,
         max_size=job.k or job.max_size,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .._status import place_of
-from .._text import camel, plural
+from .._text import camel, listed, plural, printable
 from .figures import Basis, Figure, aligned, expectation, figure, probability, rounded, share, whole
 from .job import Job, has_flags, objective_of
 from .member import Member
@@ -14,6 +14,10 @@ from .member import Member
 
 def _tracked(job: Job) -> bool:
     return job.track
+
+
+def _is_around(job: Job) -> bool:
+    return bool(job.around)
 
 
 def _has_q_values(job: Job) -> bool:
@@ -64,7 +68,7 @@ class Community:
     connected: bool = figure("connected", "Whether the set is connected, asked for or not.", Basis.PROOF)
     method: str = figure("method", "What found it.", Basis.JOB)
     edge_count: int = figure("links", "The number of edges inside.", Basis.MEMBERS, page_form=whole, absent=0)
-    expected_edges: float = figure(
+    expected_edges: float | None = figure(
         "expected",
         "How many edges the members' degrees would give by chance, up to as many as are possible.",
         Basis.GRAPH, expectation, absent=0.0,
@@ -73,13 +77,13 @@ class Community:
         "inside", "The share of the members' edges that stay inside.",
         Basis.MEMBERS, "{:.0%}".format, absent=0.0,
     )
-    surprise: float = figure(
+    surprise: float | None = figure(
         "surprise",
         "How far the set [stands out from chance](surprise.md#the-figures), allowing for the choice of "
         "members.",
         Basis.GRAPH, "{:.1f}".format, "{:,.1f}".format, absent=0.0,
     )
-    p_value: float = figure(
+    p_value: float | None = figure(
         "p-value", "A limit on the chance that a random graph holds any allowed set that stands out as much.",
         Basis.GRAPH, probability, absent=1.0,
     )
@@ -99,7 +103,7 @@ class Community:
     left: int | None = figure(
         "left", "With `track`, how many members it lost.", Basis.CHANGE, applies=_tracked,
     )
-    strength: float = figure(
+    strength: float | None = figure(
         "strength",
         "[The evidence against chance](leads.md#strength), over the cost of naming the members. From about "
         "1, it is significant.",
@@ -120,6 +124,10 @@ class Community:
         Basis.GRAPH, "{:.1f}".format, "{:,.1f}".format, applies=ranks_by_risk,
     )
     members: tuple[Member, ...] | None = field(default=None, hash=False)
+    around: Any = figure(  # noqa: RUF009
+        "around", "With [`around`](around.md), the id of the node that it is around.",
+        Basis.JOB, printable, applies=_is_around,
+    )
     # fmt: on
 
     def __repr__(self) -> str:
@@ -231,16 +239,18 @@ def verdict(community: Community) -> str:
     """The most that is known of how far to trust it."""
     if community.optimal:
         return "optimal"
-    name = next(name for name in ("q_value", "gap", "p_value") if getattr(community, name) is not None)
+    candidates = ("q_value", "gap", "p_value", "around")
+    name = next(name for name in candidates if getattr(community, name) is not None)
     return f"{FIGURES[name].title} {cell(community, name)}"
 
 
 def sentence(community: Community, kind: str = "node") -> str:
     """`kind` is what a member is, such as "account"."""
     expected = cell(community, "expected_edges").replace("<", "under ")
+    by_chance = f", where {expected} are expected" if expected else ""
     return (
-        f"{plural(community.size, kind)} with {plural(community.edge_count, 'link')} among them, where "
-        f"{expected} are expected; {cell(community, 'inside_share')} of their links stay inside."
+        f"{plural(community.size, kind)} with {plural(community.edge_count, 'link')} among them"
+        f"{by_chance}; {cell(community, 'inside_share')} of their links stay inside."
     )
 
 
@@ -252,6 +262,7 @@ def why_none(job: Job, edge_count: int) -> str:
     in_time = ", within the time limit" if job.time_limit else ""
     if not objective.proves:
         dense = f" and has a density of {job.min_density:g}" if job.min_density else ""
+        dense += f", with at least {listed(job.min_per_label)}" if job.min_per_label else ""
         can_lower = objective.for_more and job.max_q_value != 1
         hint = f". For weaker groups, {objective.for_more}" if can_lower else ""
         return f"{objective.nothing_found}{dense}{in_time}{hint}"

@@ -39,10 +39,21 @@ UNWATCHED = Watcher()
 
 
 class Groups(NamedTuple):
-    """Communities, and the sorted node numbers of each."""
+    """Communities, and the sorted node numbers of each.
+
+    Where a node may be in several, `main` marks the entry of `members.members` for its main one.
+    """
 
     communities: list[Community]
     members: Sets
+    main: Array | None = None
+
+    def only(self, chosen: Array) -> "Groups":
+        main = None if self.main is None else Sets(self.members.sizes, self.main)[chosen].members > 0
+        return Groups([self.communities[at] for at in chosen.tolist()], self.members[chosen], main)
+
+
+NO_GROUPS = Groups([], Sets.of([]))
 
 
 class Starts(NamedTuple):
@@ -112,7 +123,7 @@ def dense(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups:
 
 def _is_hub_core(graph: Graph, community: Community) -> bool:
     """Whether its members are far busier than most, and that explains most of their links."""
-    if not community.edge_count:
+    if not (community.edge_count and community.expected_edges):
         return False
     degree = 2 * community.edge_count / community.inside_share / community.size
     busy = degree >= 3 * (2 * graph.edge_count / graph.node_count)

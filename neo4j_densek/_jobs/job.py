@@ -15,19 +15,27 @@ from .._methods import catalogue
 from .._text import camel, listed, suggest
 from .._values.bounds import check_window
 from . import limits
-from .job_keys import KEYS, Declared, Key, Kind, Role, keys_for
+from .job_keys import KEYS, OVERLAP_PROPERTY, Declared, Key, Kind, Role, keys_for
 from .keywords import JobKeys
-from .objectives import OBJECTIVES, Objective
+from .objectives import AROUND, OBJECTIVES, Objective
 from .values import checked_type
 
 
 def _default_count(given: dict[str, Any]) -> int | None:
-    return 1 if OBJECTIVES[given.get("objective", "density")].proves else None
+    return 1 if OBJECTIVES[given.get("objective", "density")].proves and not given.get("around") else None
+
+
+def _default_overlap_property(given: dict[str, Any]) -> str | None:
+    return OVERLAP_PROPERTY if given.get("overlap") else None
+
+
+# For defaults that depend on the keys which are declared before them.
+_DEFAULTS = {"count": _default_count, "overlap_property": _default_overlap_property}
 
 
 def _field(name: str, one: Key) -> tuple[Any, Any]:
     default: dict[str, Any] = (
-        {"default_factory": _default_count} if name == "count" else {"default": one.default}
+        {"default_factory": _DEFAULTS[name]} if name in _DEFAULTS else {"default": one.default}
     )
     is_private = one.kind in (Kind.PARAMETERS, Kind.ID_LIST)
     return checked_type(one), Field(**default, description=in_python_terms(one.help), repr=not is_private)
@@ -62,7 +70,11 @@ class Job(_JobFields):
             super().__init__(**{name: value for name, value in given.items() if value is not None})
         except ValidationError as error:
             raise _explain(error) from None
-        limits.check(self, limits.objective(self.objective))
+        limits.check(self, limits.AROUND if self.around else limits.objective(self.objective))
+        if self.overlap:
+            limits.check(self, limits.OVERLAP)
+        if not self.write_communities:
+            limits.check(self, limits.NO_COMMUNITIES)
         if self.engine == "local":
             limits.check(self, limits.LOCAL)
         _check_search(self)
@@ -141,9 +153,15 @@ def _check_window(job: Job) -> None:
 
 def _check_outputs(job: Job) -> None:
     written = outputs(job)
+    if not written:
+        raise InputError(
+            f"Without communities there is nothing to write. Set {key.score_property} or {key.risk_property}."
+        )
+    if job.overlap_property and not job.overlap:
+        raise InputError(f"{key.overlap_property} is for {key.overlap}. Set that, or leave it out.")
     if len(set(written)) < len(written):
         raise InputError(
-            f"{listed(map(key, keys_for(Role.PROPERTY)))} must differ, or one would overwrite another: "
+            f"{listed(map(key, written_properties(job)))} must differ, or one would overwrite another: "
             f"they are {', '.join(map(repr, written))}."
         )
     read = _inputs(job)
@@ -182,7 +200,7 @@ def with_keys(job: Job, /, **changes: Any) -> Job:
 
 
 def objective_of(job: Job) -> Objective:
-    return OBJECTIVES[job.objective]
+    return AROUND if job.around else OBJECTIVES[job.objective]
 
 
 def selection(job: Job) -> Selection:
@@ -201,7 +219,9 @@ def settled(job: Job, wanted: Selection, name_of: Callable[[Any], Any]) -> Job:
 
 def written_properties(job: Job) -> dict[str, str]:
     """The node properties that a write sets or clears, by their keys. Every guard of a write reads this."""
-    return {name: getattr(job, name) for name in keys_for(Role.PROPERTY) if getattr(job, name)}
+    unwritten = () if job.write_communities else ("write_property", "density_property")
+    names = (name for name in keys_for(Role.PROPERTY) if name not in unwritten)
+    return {name: getattr(job, name) for name in names if getattr(job, name)}
 
 
 def outputs(job: Job) -> list[str]:

@@ -90,6 +90,7 @@ def _key(*arguments: Any, **keywords: Any) -> Any:
     return Key(*arguments, **keywords)
 
 
+OVERLAP_PROPERTY = "densekCommunities"
 _POSITIVE = {"ge": 1, "lt": 2**63}
 _SHARE = {"gt": 0, "le": 1}
 _PURPOSES = " ".join(f"{name}: {one.purpose}." for name, one in OBJECTIVES.items())
@@ -199,7 +200,7 @@ class Declared:
     )
     k: int | None = _key(
         Role.SIZE, Kind.WHOLE, "N", "Exactly this many nodes.",
-        unset="any size under density, and 4 to 100 under leads and surprise", options=("-k", "--k"),
+        unset="any size under density, at least 3 under clusters, and else 4 to 100", options=("-k", "--k"),
         within=_POSITIVE,
     )
     min_size: int | None = _key(Role.SIZE, Kind.WHOLE, "N", "At least this many nodes.", within=_POSITIVE)
@@ -213,12 +214,26 @@ class Declared:
         "Nodes that the first community must hold. It stays first, whatever its figures.",
         default=(),
     )
+    around: tuple[Any, ...] = _key(
+        Role.LIST, Kind.IDS, "ID",
+        "Give the group around each of these nodes, reading only their neighbourhoods.",
+        default=(), page="around.md", revision=4,
+    )
     count: int | None = _key(
         Role.LIST, Kind.WHOLE, "N", "At most this many communities, best first.",
         unset="1 under density, and otherwise all", within=_POSITIVE, page="solver.md#several-communities",
     )
     min_density: float | None = _key(
         Role.LIST, Kind.REAL, "NUMBER", "Drop communities that are less dense.", within={"ge": 0},
+    )
+    min_edge_density: float | None = _key(
+        Role.LIST, Kind.REAL, "SHARE",
+        "Under clusters, look for groups in which at least this share of the pairs is linked: 0.8 is 80%.",
+        within=_SHARE, page="clusters.md",
+    )
+    overlap: bool = _key(
+        Role.LIST, Kind.SWITCH, "", "Under clusters, let a node belong to several.",
+        default=False, page="clusters.md", revision=4,
     )
     min_per_label: tuple[str, ...] = _key(
         Role.LIST, Kind.LABEL_COUNTS, "LABEL:N",
@@ -276,6 +291,11 @@ class Declared:
     density_property: str = _key(
         Role.PROPERTY, Kind.NAME, "NAME", "On members: their community's density.", default="densekDensity",
     )
+    overlap_property: str | None = _key(
+        Role.PROPERTY, Kind.NAME, "NAME",
+        f"With {key.overlap}, on members: the list of their communities, with the main one first.",
+        unset=OVERLAP_PROPERTY, page="clusters.md", revision=4, selects="list_property",
+    )
     score_property: str | None = _key(
         Role.PROPERTY, Kind.NAME, "NAME", "On every projected node: its score.",
         unset="not written", page="solver.md#the-decomposition",
@@ -283,6 +303,15 @@ class Declared:
     risk_property: str | None = _key(
         Role.PROPERTY, Kind.NAME, "NAME", "With flags, on every projected node of their labels: its risk.",
         unset="not written", page="flags.md#risk", revision=3,
+    )
+    write_communities: bool = _key(
+        Role.WRITE, Kind.SWITCH, "",
+        "Whether to write communities. Without them, only scores or risks are worked out and written.",
+        default=True, unset="true", page="enrichment.md#only-scores-or-risks", revision=4,
+    )
+    fill: bool = _key(
+        Role.WRITE, Kind.SWITCH, "", "Give projected nodes in no community the number -1 and a density of 0.",
+        default=False, page="enrichment.md#a-number-on-every-node", revision=4,
     )
     track: bool = _key(
         Role.WRITE, Kind.SWITCH, "", "Keep each community's number from run to run, and say what changed.",

@@ -60,8 +60,11 @@ class SizeKeys(TypedDict, total=False):
 
 
 class ListKeys(TypedDict, total=False):
-    objective: Literal["density", "surprise", "leads"] | None
+    objective: Literal["density", "surprise", "leads", "clusters"] | None
     min_density: float | None
+    around: Ids
+    min_edge_density: float | None
+    overlap: bool | None
     min_per_label: LabelCounts
     max_p_value: float | None
     max_q_value: float | None
@@ -88,8 +91,11 @@ class EngineKeys(TypedDict, total=False):
 class WriteKeys(TypedDict, total=False):
     write_property: str | None
     density_property: str | None
+    overlap_property: str | None
     score_property: str | None
     risk_property: str | None
+    write_communities: bool | None
+    fill: bool | None
     track: bool | None
     clear_outside: Names
 
@@ -116,3 +122,8 @@ class DensestKeys(SizeKeys, SearchKeys, EngineKeys, FrameKeys, total=False):
 
 class CommunitiesKeys(DensestKeys, ListKeys, FlagKeys, total=False):
     k: int | None
+
+
+class NodesKeys(SizeKeys, SearchKeys, ListKeys, FlagKeys, total=False):
+    k: int | None
+    connected: bool | None

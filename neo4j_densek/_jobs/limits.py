@@ -8,7 +8,13 @@ from .job_keys import KEYS
 from .objectives import OBJECTIVES
 
 LOCAL, SPARK = "The engine 'local'", "The engine 'spark'"
-FILE, PROCEDURE, IN_MEMORY = "A file", "A procedure", "A projection, report, profile or estimate"
+FILE, PROCEDURE, IN_MEMORY = (
+    "A file",
+    "A procedure",
+    "A projection, report, profile, estimate or table of nodes",
+)
+AROUND, OVERLAP, NO_COMMUNITIES = "With around", "With overlap", "Without communities"
+WRITE, NODE_TABLE = "A write", "The table of nodes"
 objective = "The objective {!r}".format
 
 _ON_SPARK = SPARK + " cannot honour {{key}}: {}. Leave it out, or use the engine 'local'."
@@ -40,6 +46,24 @@ def _of_other_objectives(name: str) -> dict[str, str]:
 # For each of those: keys, and the refusal of a job that sets one of them, or sets it to a value.
 LIMITS: dict[str, dict[str, str]] = {
     **{objective(name): _of_other_objectives(name) for name in OBJECTIVES},
+    AROUND: {
+        "objective=leads objective=surprise": f"{key.around} has a search of its own. Leave out {{key}}.",
+        "count include min_density min_per_label min_edge_density overlap max_p_value max_q_value method rho "
+        "max_gap": f"{key.around} gives one group for each node, so it cannot take {{key}}. Leave that out.",
+        "track": f"{key.around} stores nothing, so it cannot take {{key}}. Leave that out.",
+    },
+    OVERLAP: {
+        "track": f"{{key}} needs each node in one community, so it cannot take {key.overlap}. Leave one out."
+    },
+    NO_COMMUNITIES: {
+        "track fill overlap": f"{{key}} is for communities, but {key.write_communities} is off. "
+        "Leave one out."
+    },
+    WRITE: {"around": "{key} writes nothing, since its groups may overlap. Use stream."},
+    NODE_TABLE: {
+        "around": "{key} reads only a part of the graph, so it has no row for every node. Use stream.",
+        "show": "The table of nodes has no properties. Leave out {key}, and join on nodeId.",
+    },
     LOCAL: {"collect_limit": "{key} is for the engine 'spark'. Set that, or leave it out."},
     SPARK: {
         **{
@@ -56,6 +80,8 @@ LIMITS: dict[str, dict[str, str]] = {
         "show": _ON_SPARK.format("it reads no properties of members"),
         "flag_property flagged": _ON_SPARK.format("risks need the whole graph in memory"),
         "exclude exclude_labels max_degree": _ON_SPARK.format("it reads the whole selection"),
+        "around": _ON_SPARK.format("it needs only a neighbourhood"),
+        "fill write_communities": _ON_SPARK.format("it writes only the members"),
         "min_per_label": _ON_SPARK.format("it reads no labels of members"),
         "track": _ON_SPARK.format("it does not read earlier communities"),
         "method": _ON_SPARK.format("a method's guarantee would hold only for the part that is kept"),

@@ -76,4 +76,28 @@ OBJECTIVES = {
         edge_bytes=40,
         weighted_edge_bytes=56,
     ),
+    "clusters": Objective(
+        purpose="all of the graph's dense communities",
+        search="_jobs.clusters:clusters",
+        own_keys=("min_edge_density", "overlap"),
+        default_sizes="at least 3",
+        columns=("size", "edge_count", "edge_density", "inside_share", "strength", "density"),
+        heading="Clusters",
+        introduction="clusters.html",
+        nothing_found="no dense group was found",
+        node_bytes=260,
+        edge_bytes=40,
+        weighted_edge_bytes=56,
+    ),
 }
+# What stands for the objective in a job with `around`. Its memory does not grow with the graph.
+AROUND = Objective(
+    purpose="the group around each of some nodes",
+    search="_jobs.around:in_graph",
+    columns=("around", "size", "edge_count", "edge_density", "inside_share", "density"),
+    heading="Groups around nodes",
+    introduction="around.html",
+    node_bytes=0,
+    edge_bytes=8,
+    weighted_edge_bytes=24,
+)

@@ -45,6 +45,14 @@ def by_member(communities: Sequence[Community], figures: Sequence[str], shown: S
     return header, members()
 
 
+def pandas(needed_by: str) -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise InputError(f"{needed_by} needs pandas. Install it: pip install pandas") from None
+    return pandas
+
+
 def to_pandas(communities: Iterable[Community], by: str = "member") -> Any:
     """A pandas DataFrame of communities, with the columns of `--format csv`.
 
@@ -67,10 +75,7 @@ def to_pandas(communities: Iterable[Community], by: str = "member") -> Any:
         raise InputError(
             f"to_pandas() takes communities, not {type(odd[0]).__name__}. Pass what communities() gave."
         )
-    try:
-        import pandas as pd
-    except ImportError:
-        raise InputError("to_pandas() needs pandas. Install it: pip install pandas") from None
+    pd = pandas("to_pandas()")
     present = {name for name in OPTIONAL if any(getattr(one, name) is not None for one in found)}
     figures = columns(name for name in FIGURES if name in present or name not in OPTIONAL)
     if by == "community":

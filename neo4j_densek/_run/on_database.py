@@ -6,22 +6,27 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from .._database import community_nodes, interrupt, schema
 from .._database.connection import Connection
 from .._database.facts import Identity
 from .._database.held_transaction import DroppedError
 from .._database.id_guard import IdGuard
-from .._database.read import captions, events, projection
+from .._database.read import captions, events, hub_labels, projection
+from .._database.read.nodes import objects
 from .._database.read.projection import Projection
 from .._database.write.locks import WriteLock, with_write_lock
 from .._database.write.writeback import Fence, Members, Writer
 from .._errors import DatabaseError
+from .._graph.csr import NO_NODES
 from .._graph.graph import Graph, csr_of
 from .._jobs import answer as answers
 from .._jobs import identify, memory
 from .._jobs.answer import Answer, Examined
 from .._jobs.compute import NO_STARTS, UNWATCHED, Watcher, millis_since
 from .._jobs.job import Job, names_members, outputs, selection, settled
+from .._jobs.membership import membership
 from .._jobs.result import Estimate, Result
 from .._kernels.jit import Array
 from .._marks import key
@@ -74,13 +79,15 @@ def examine(connection: Connection, job: Job, mode: str, watcher: Watcher, detai
         job = settled(job, projected.selection, projected.nodes.by_element_id)
         tracking = Tracking(guard, projected, job, Attempt()) if job.track else None
         held = tracking and interrupt.watched(connection, watcher.cancelled, tracking.holders)
-        named = detail or names_members(job)
+        named = detail or (names_members(job) and mode != "nodes")
         if job.node_key or not named:
             guard.close()  # no id is looked up after the search, or a key confirms it
         answer = _solved(connection, projected, job, mode, began, watcher, tracking)
         if named:
             answer = _identified(guard, projected, job, answer)
-    return Examined(projected.graph, job, tracking.compare(answer, held)[0] if tracking and held else answer)
+    if tracking and held:
+        answer = tracking.compare(answer, held)[0]
+    return Examined(projected.graph, job, answer._replace(node_ids=projected.nodes.ids))
 
 
 def recall(connection: Connection, job: Job, stored: Callable[[Graph, Job], Answer]) -> Examined:
@@ -105,7 +112,9 @@ def _solved(
     if tracking:
         starts = interrupt.watched(connection, watcher.cancelled, tracking.starts)
         known = interrupt.watched(connection, watcher.cancelled, tracking.repeated)
-    answer = answers.run(graph, job, mode, millis_since(began), watcher, starts, projected.traits, known)
+    labels_of = partial(_labels_of, connection, projected) if projected.has_nodes else None
+    millis = millis_since(began)
+    answer = answers.run(graph, job, mode, millis, watcher, starts, projected.traits, known, labels_of)
     if projected.has_nodes and (
         asked := events.suspicion(projected.selection, csr_of(graph), projected.nodes.ids, answer.members)
     ):
@@ -113,6 +122,13 @@ def _solved(
             for label, _notice in connection.run(asked["statement"], asked["parameters"]):
                 log.warning(events.advice(label))
     return answer
+
+
+def _labels_of(connection: Connection, projected: Projection, nodes: Array) -> list[str]:
+    """For advice, so an id that has passed to another node does no harm."""
+    ids = projected.nodes.ids[nodes].tolist()
+    found, labels = connection.run(hub_labels.STATEMENT, {"ids": ids})[0]
+    return hub_labels.kinds(ids, found, labels, projected.selection)
 
 
 def _identified(guard: IdGuard, projected: Projection, job: Job, answer: Answer) -> Answer:
@@ -196,14 +212,17 @@ def store(
         for name, values in ((job.score_property, answer.scores), (job.risk_property, answer.risks)):
             if name and values is not None:
                 writer.scores(lock, name, values, watcher.progress)
-        names = (job.write_property, job.density_property)
+        if not job.write_communities:
+            return answer.result
+        names = tuple(filter(None, (job.write_property, job.density_property, job.overlap_property)))
         held = writer.scan.holders(*names)
         written, records = tracking.refreshed().compare(answer, held) if tracking else (answer, None)
-        result = written.result
-        numbers = [rank if one.community_id is None else one.community_id for rank, one in enumerate(result)]
-        members = Members.of(answer.members, numbers, [one.density for one in result])
-        writer.members(lock, names, members, held, records)
-        return result
+        found = membership(written)
+        lists = objects(found.lists.to_pylist()) if job.overlap else None
+        members = Members(found.nodes, found.numbers, found.densities, lists)
+        filled = writer.all_but(np.append(found.nodes, answer.left_out)) if job.fill else NO_NODES
+        writer.members(lock, names, members, held, records, filled, watcher.progress)
+        return written.result
 
     began = time.perf_counter()
     watcher.progress("Writing")

@@ -11,6 +11,7 @@ from .._jobs import answer, compute, identify, limits
 from .._jobs.answer import Answer, Examined
 from .._jobs.community import Community
 from .._jobs.compute import UNWATCHED, Watcher, millis_since
+from .._jobs.exclusion import Rest
 from .._jobs.job import Job, check_method, names_members, settled
 from .._jobs.result import Estimate, Result
 from .._kernels.jit import Array
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .._database.read.projection import Projection
     from .._database.write.writeback import Fence
     from .._jobs.flagged import Assessment
+    from .._jobs.node_table import NodeTable
     from .._tracking.tracking import Attempt
 
     LocalSource = Graph | File | Connection
@@ -44,7 +46,7 @@ def read(
 
 def densest(source: Graph | SparkFrame, job: Job) -> Community:
     if isinstance(source, Graph):
-        return compute.densest(source, job)
+        return compute.densest(Rest(source, job).graph, job)
     from . import on_spark
 
     return on_spark.densest(source, job)
@@ -58,7 +60,9 @@ def assess(graph: Graph, job: Job) -> Assessment:
     """The risks from the job's flags, without a search for communities."""
     from .._jobs import flagged
 
-    return flagged.assess(graph, job, UNWATCHED, flagged.flags_of(graph, job, None))
+    rest = Rest(graph, job)
+    assessment = flagged.assess(rest.graph, job, UNWATCHED, flagged.flags_of(rest.graph, job, None))
+    return assessment._replace(risks=rest.spread(assessment.risks))
 
 
 def write(
@@ -68,6 +72,7 @@ def write(
     fence: Fence = lambda transaction: None,
     attempt: Attempt | None = None,
 ) -> Result:
+    limits.check(job, limits.WRITE)
     check_method(job)
     if job.engine == "local":
         from . import on_database
@@ -83,9 +88,9 @@ def examine(
 ) -> Examined:
     """As `read`, for callers that need the graph and the members' node numbers too."""
     if isinstance(source, Graph | File):
-        graph, millis = load(source, job, watcher)
+        graph, millis = _whole(source, job, watcher)
         found = answer.run(graph, job, mode, millis, watcher)
-        if detail or names_members(job):
+        if detail or (names_members(job) and mode != "nodes"):
             found = identify.identified(graph, job, found, identify.by_columns(graph))
         return Examined(graph, job, found)
     from . import on_database
@@ -93,6 +98,13 @@ def examine(
     limits.check(job, limits.IN_MEMORY)
     check_method(job)
     return on_database.examine(source, job, mode, watcher, detail)
+
+
+def nodes(source: LocalSource, job: Job, watcher: Watcher = UNWATCHED) -> NodeTable:
+    from .._jobs.node_table import NodeTable
+
+    limits.check(job, limits.NODE_TABLE)
+    return NodeTable(examine(source, job, "nodes", watcher))
 
 
 def examine_shipped(
@@ -103,7 +115,7 @@ def examine_shipped(
     found = answer.run(projected.graph, job, mode, millis_since(began), watcher, traits=projected.traits)
     if with_members:
         found = identify.identified(projected.graph, job, found, lambda nodes: {})
-    return Examined(projected.graph, job, found)
+    return Examined(projected.graph, job, found._replace(node_ids=projected.nodes.ids))
 
 
 def recall(connection: Connection, job: Job, stored: Callable[[Graph, Job], Answer]) -> Examined:
@@ -128,7 +140,12 @@ def profile(
 
 
 def load(source: LocalSource, job: Job, watcher: Watcher = UNWATCHED) -> tuple[Graph, int]:
-    """The graph in memory, and the milliseconds that took."""
+    """The graph in memory, without what the job leaves out, and the milliseconds that took."""
+    graph, millis = _whole(source, job, watcher)
+    return Rest(graph, job).graph, millis
+
+
+def _whole(source: LocalSource, job: Job, watcher: Watcher) -> tuple[Graph, int]:
     limits.check(job, limits.IN_MEMORY)
     if isinstance(source, Graph):
         return source, 0

@@ -64,7 +64,7 @@ def communities(remote: RemoteGraph, job: Job) -> list[Community]:
         )
     found = described(finder.colours, groups, len(sizes), "surprise")
     ranks = neighbourhoods.suspicions(
-        remote, [group.ids for group in groups], [(one.edge_count, one.surprise) for one in found]
+        remote, [group.ids for group in groups], [(one.edge_count, one.surprise or 0.0) for one in found]
     )
     most, least = job.max_p_value or search.MAX_P_VALUE, job.min_density or 0.0
     ordered = (found[i] for i in np.argsort(-ranks, kind="stable"))

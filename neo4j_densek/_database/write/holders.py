@@ -29,15 +29,15 @@ class Holders(NamedTuple):
     """Nodes with a property, by id, with its value if that can be a community's number and else −1.
 
     `inside` marks those in the job's scope, and `outside` the others that have none of its labels and
-    no spared one. Those that hold other data than numbers are never `outside`. `paired` marks those
-    that have the companion property too. `names` are their keys, or their ids if the job has no key.
+    no spared one. Those that hold other data than numbers are never `outside`. `companions` counts the
+    other properties of the job that each has. `names` are their keys, or their ids if the job has no key.
     """
 
     ids: Array
     numbers: Array
     inside: Array
     outside: Array
-    paired: Array
+    companions: Array
     names: Array
 
 
@@ -46,14 +46,15 @@ def is_our_name(name: str) -> bool:
     return name.startswith("densek")
 
 
-def is_numeric(name: str) -> str:
-    """The condition that the property is a number or missing."""
-    return f"n.{quote(name)} IS :: INTEGER | FLOAT"
+def is_numeric(name: str, wanted: Selection) -> str:
+    """The condition that the property is missing, or of the type that the job writes to it."""
+    written = "LIST<INTEGER NOT NULL>" if name == wanted.list_property else "INTEGER | FLOAT"
+    return f"n.{quote(name)} IS :: {written}"
 
 
-def removable(name: str) -> str:
+def removable(name: str, wanted: Selection) -> str:
     """The condition that the property may be ours. Nothing else is ever removed."""
-    return "true" if is_our_name(name) else is_numeric(name)
+    return "true" if is_our_name(name) else is_numeric(name, wanted)
 
 
 def _has_any(labels: Sequence[str], otherwise: str = "false") -> str:
@@ -72,11 +73,10 @@ def note_outside(wanted: Selection, name: str, count: int, example: str) -> None
 
 
 def note_unscored(name: str, count: int, example: str) -> None:
-    """Tell of projected nodes that get no risk, and keep the number that they have in its property."""
+    """Tell of nodes that get no risk or score, and keep the number that they have in its property."""
     log.warning(
-        f"{name!r} is also set on {plural(count, 'node')} whose kind gets no risk, such as {example}. "
-        f"Those values may be your own, and were left alone. To keep them apart, give {key.risk_property} "
-        "another name."
+        f"{name!r} is also set on {plural(count, 'node')} that this job gives no value, such as {example}. "
+        "Those values may be your own, and were left alone. To keep them apart, write another property."
     )
 
 
@@ -92,7 +92,9 @@ class PropertyScan:
         labels = () if wanted.query or wanted.gds_graph else wanted.labels
         for name in itertools.filterfalse(is_our_name, names):
             in_scope = self._unprojected_in_scope(names, paired="false")
-            for ids, unprojected in nodes.gather(self._guard, labels, f"NOT {is_numeric(name)}", [in_scope]):
+            for ids, unprojected in nodes.gather(
+                self._guard, labels, f"NOT {is_numeric(name, wanted)}", [in_scope]
+            ):
                 found = nodes.integers(ids)
                 at_stake = found[(self._nodes.find(found) >= 0) | np.array(unprojected, bool)]
                 if len(at_stake):
@@ -101,20 +103,21 @@ class PropertyScan:
                         "writing would destroy. Write another property, or remove that one first."
                     )
 
-    def holders(self, name: str, companion: str | None = None) -> Holders:
-        """One scan of all nodes. `companion` is the property that is written and cleared with `name`."""
-        names = (name, companion or name)
+    def holders(self, name: str, *companions: str) -> Holders:
+        """One scan of all nodes. `companions` are cleared with `name`. Each member has the first."""
+        names = (name, *companions)
         value = f"n.{quote(name)}"
-        has_companion = f"n.{quote(names[1])} IS NOT NULL"
+        present = [f"n.{quote(other)} IS NOT NULL" for other in companions]
+        paired = [*present[:1], *(removable(one, self._wanted) for one in names)]
         columns = [
             f"CASE WHEN {value} IS :: INTEGER AND {value} < {_NUMBERS} THEN {value} ELSE -1 END",
-            has_companion,
-            self._unprojected_in_scope(names, paired=" AND ".join([has_companion, *map(removable, names)])),
+            " + ".join(f"toInteger({condition})" for condition in present) or "0",
+            self._unprojected_in_scope(names, paired=" AND ".join(paired)),
             self._unclaimed(names),
             *nodes.key_column(self._wanted.key),
         ]
         batches = list(nodes.gather(self._guard, (), f"{value} IS NOT NULL", columns))
-        ids, numbers, paired, in_scope, unclaimed, *keys = nodes.joined(batches, 1 + len(columns))
+        ids, numbers, counts, in_scope, unclaimed, *keys = nodes.joined(batches, 1 + len(columns))
         found = nodes.integers(ids)
         known_as = nodes.objects(keys[0] if keys else ids)
         inside = self._projected(found, known_as) | np.array(in_scope, bool)
@@ -123,7 +126,7 @@ class PropertyScan:
             numbers=nodes.integers(numbers),
             inside=inside,
             outside=np.array(unclaimed, bool) & ~inside,
-            paired=np.array(paired, bool),
+            companions=nodes.integers(counts),
             names=known_as,
         )
 
@@ -139,6 +142,8 @@ class PropertyScan:
         conditions = [_has_any(wanted.labels, otherwise="true")]
         if not wanted.query:
             conditions.append(paired)
+        elif wanted.excluded:
+            conditions.append(f"({nodes.has_none(wanted.excluded)} OR {paired})")
         if not all(map(is_our_name, names)):
             conditions.append(f"NOT {_has_any(wanted.via)}")
         return " AND ".join(conditions)
@@ -149,7 +154,7 @@ class PropertyScan:
         # A job without labels leaves out nothing but its events.
         left_out = "true" if wanted.labels or wanted.gds_graph else _has_any(wanted.via)
         unexplained = f"NOT {_has_any(wanted.labels + wanted.spared)}"
-        return " AND ".join([left_out, unexplained, *map(is_numeric, names)])
+        return " AND ".join([left_out, unexplained, *(is_numeric(name, wanted) for name in names)])
 
     def _projected(self, ids: Array, names: Array) -> Array:
         """With keys, an id that has passed to another node does not count."""

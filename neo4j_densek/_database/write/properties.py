@@ -19,7 +19,8 @@ class Properties:
     """`nodes` are node numbers, and `columns` hold a value for each of them, by property name."""
 
     def __init__(self, projection: Projection) -> None:
-        self._nodes, wanted = projection.nodes, projection.selection
+        self._nodes = projection.nodes
+        self._wanted = wanted = projection.selection
         self._keyed = wanted.key is not None
         self._match = f"UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE {id_of('n')} = $ids[i]"
         if wanted.key:
@@ -70,5 +71,6 @@ class Properties:
         if len(ids):
             query = f"UNWIND $ids AS i MATCH (n) WHERE {id_of('n')} = i"
             for name in names:
-                query += f" FOREACH (_ IN CASE WHEN {removable(name)} THEN [1] END | REMOVE n.{quote(name)})"
+                ours = removable(name, self._wanted)
+                query += f" FOREACH (_ IN CASE WHEN {ours} THEN [1] END | REMOVE n.{quote(name)})"
             transaction.run(query, {"ids": np.sort(ids).tolist()}).consume()

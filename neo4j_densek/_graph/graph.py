@@ -265,12 +265,6 @@ def find_ids(graph: Graph, ids: Iterable[Any]) -> Array:
     return as_nodes(list(map(graph._find, ids)))
 
 
-def look_up_ids(graph: Graph, ids: Iterable[Any]) -> Array:
-    from .flagged import look_up
-
-    return look_up(graph, list(ids))
-
-
 def as_listed(graph: Graph, values: Array) -> Array:
     """Values by node number, in the order of `ids`."""
     return values if graph._listed is None else values[graph._listed]

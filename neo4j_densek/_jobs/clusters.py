@@ -15,5 +15,8 @@ def clusters(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups
     found = budget.run(
         lambda: search(Chance.of(csr_of(graph)), question, budget, job.min_edge_density, job.overlap)
     )
-    communities = describe(graph, found.sets, found.figures, found.allowed_sizes, "clusters")
+    shares = found.edge_densities.tolist()
+    communities = describe(
+        graph, found.sets, found.figures, found.allowed_sizes, "clusters", edge_density=shares
+    )
     return Groups(communities, found.sets, found.main if job.overlap else None)

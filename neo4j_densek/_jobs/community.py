@@ -49,7 +49,9 @@ class Community:
     )
     density: float = figure("density", "The weight over the size.", Basis.MEMBERS, aligned, rounded)
     edge_density: float = figure(
-        "edge density", "The edges inside, over size·(size−1)/2. It is 0 for a single node.",
+        "edge density",
+        "The edges inside, over size·(size−1)/2; 0 for a single node. Between two sides, `clusters` counts "
+        "only the pairs that can be linked.",
         Basis.MEMBERS, "{:.1%}".format,
     )
     upper_bound: float | None = figure(

@@ -85,9 +85,9 @@ OBJECTIVES = {
         heading="Clusters",
         introduction="clusters.html",
         nothing_found="no dense group was found",
-        node_bytes=260,
-        edge_bytes=40,
-        weighted_edge_bytes=56,
+        node_bytes=200,
+        edge_bytes=12,
+        weighted_edge_bytes=28,
     ),
 }
 # What stands for the objective in a job with `around`. Its memory does not grow with the graph.

@@ -55,6 +55,7 @@ def _against_chance() -> None:
     for more in ([], [(0, 2)]):
         graph = Graph.from_edges(np.vstack([rows, *planted, *more]))
         compute.communities(graph, Job(objective="surprise"))
+        compute.communities(graph, Job(objective="clusters", min_edge_density=0.5, overlap=True))
         answer.run(graph, Job(objective="leads", flagged=range(0, 16, 2)), "stats", 0, compute.UNWATCHED)
 
 

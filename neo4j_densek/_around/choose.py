@@ -1,5 +1,7 @@
 """Choosing the group among the nodes that were read."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .._graph.csr import Csr, as_nodes
@@ -9,19 +11,22 @@ from .._kernels.jit import Array
 from .neighbourhood import READ, Neighbourhood
 
 _STARTS = 8  # blocks that are grown between two sides
-_APART = 20  # how much each link that the surroundings would explain counts against a block
+_BLOCK_SIZE = 100  # unless the sizes say otherwise; a larger block is a natural community
+_APART = 40  # how much each link that the surroundings would explain counts against a block
 
 
-def choose(near: Neighbourhood, low: int, high: int) -> Array:
+def choose(near: Neighbourhood, low: int, high: int | None) -> Array:
     """The sorted members: connected, and `low` to `high` of them as far as so many were read."""
     count = int(near.read.sum())
-    if min(count, high) <= 1:
+    if count <= 1 or high == 1:
         return as_nodes([near.asked])
     low = min(low, count)
-    member = None if near.sides is None else _best_block(near, near.sides, low, high)
+    member = None
+    if near.sides is not None:
+        member = _best_block(near, near.sides, low, min(high or max(_BLOCK_SIZE, 2 * low), count))
     if member is None:
         ground = _ground(near.alike, near.read, None)
-        member, _ = grow(ground, as_nodes([near.asked]), low, high)
+        member, _ = grow(ground, as_nodes([near.asked]), low, min(high or count, count))
     return as_nodes(np.flatnonzero(member))
 
 
@@ -35,28 +40,12 @@ def _ground(csr: Csr, read: Array, sides: Array | None) -> Ground:
 def _best_block(near: Neighbourhood, sides: Array, low: int, high: int) -> Array | None:
     """Between two sides no link lies in a triangle, so likeness says little, and blocks are sought instead.
 
-    Each grows from the asked node, a mate on its side, and the neighbours that they share. None if no
-    block holds a cycle.
+    None if no block holds a cycle.
     """
-    csr = near.csr
-    ground = _ground(_relative(near.scaled, near.asked), near.read, sides)
-    beside = np.zeros(csr.n, np.bool_)
-    beside[csr.neighbours(near.asked)] = True
-    beside &= near.read
-    shared = sparse.attachment(ground.g, as_nodes(np.flatnonzero(beside))) * near.read
-    shared[near.asked] = 0
     best = None
     best_merit = -1.0
-    for _ in range(_STARTS):
-        mate = int(np.argmax(shared.astype(np.float32)))
-        if shared[mate] == 0:
-            break
-        common = csr.neighbours(mate)[beside[csr.neighbours(mate)]]
-        start = as_nodes([near.asked, common[0], mate, *common[1:]][:high])
-        member, strength = grow(ground, start, low, high)
-        shared[member] = 0
-        shared[mate] = 0
-        links = trim(csr.arrays, member, near.asked, low)
+    for member, strength in _blocks(near, sides, low, high):
+        links = trim(near.csr.arrays, member, near.asked, low)
         inside = links[member].sum() / 2
         if inside < member.sum():
             continue
@@ -65,6 +54,28 @@ def _best_block(near: Neighbourhood, sides: Array, low: int, high: int) -> Array
             best = member
             best_merit = merit
     return best
+
+
+def _blocks(near: Neighbourhood, sides: Array, low: int, high: int) -> Iterator[tuple[Array, float]]:
+    """Masks and their strengths. Each grows from the asked node, a mate, and the neighbours that they share.
+
+    The mate is the node that shares most, leaving out all that an earlier block held.
+    """
+    ground = _ground(_relative(near.scaled, near.asked), near.read, sides)
+    fresh = near.read.copy()
+    fresh[near.asked] = False
+    own = near.csr.neighbours(near.asked)
+    for _ in range(_STARTS):
+        shared = sparse.attachment(ground.g, own[fresh[own]]) * fresh
+        mate = int(np.argmax(shared.astype(np.float32)))  # rounding decides no tie
+        if shared[mate] == 0:
+            return
+        common = np.intersect1d(own[fresh[own]], near.csr.neighbours(mate), assume_unique=True)
+        start = as_nodes([near.asked, common[0], mate, *common[1:]][:high])
+        member, strength = grow(ground, start, low, high)
+        fresh[member] = False
+        fresh[mate] = False
+        yield member, strength
 
 
 def _relative(csr: Csr, asked: int) -> Csr:

@@ -15,7 +15,7 @@ MOST_LINKS = 500  # a node with more is a hub, which is not read and joins no gr
 MOST_LINKS_IF_NEEDED = 100_000  # for the asked node, and for a hub that the least size cannot do without
 STEPS = 3  # batches after the asked node's own
 WIDTH = 48  # nodes in a batch
-TWO_SIDED_WIDTH = 128  # while no odd cycle is seen: a block's links then look like any others
+TWO_SIDED_WIDTH = 192  # while no odd cycle is seen: a block's links then look like any others
 TOGETHER = 32  # searches that share their batches
 
 
@@ -51,14 +51,14 @@ def groups_around(source: Source, ids: Array, low: int | None = None, high: int 
 
     No group depends on the other ids. Unless `low` needs more, TOGETHER ids take 1 + STEPS calls at most.
     """
-    searches = [_search(ids[i : i + 1], low or 1, high or 2**31) for i in range(len(ids))]
+    searches = [_search(ids[i : i + 1], low or 1, high) for i in range(len(ids))]
     groups: list[Group] = []
     for first in range(0, len(searches), TOGETHER):
         groups += _in_step(source, searches[first : first + TOGETHER])
     return groups
 
 
-def _search(asked: Array, low: int, high: int) -> _Search:
+def _search(asked: Array, low: int, high: int | None) -> _Search:
     near = Neighbourhood.of(asked)
     near = yield from _read(near, np.zeros(1, np.int64), MOST_LINKS_IF_NEEDED, GIANT)
     steps = 0

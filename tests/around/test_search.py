@@ -79,6 +79,7 @@ def random_sizes(rng):
     return [(None, None), (low, low), (low, None), (None, low), (low, high), (2, 3)][rng.integers(6)]
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("narrow", [False, True])
 def test_every_source_gives_the_same_valid_group(narrow, monkeypatch):
     if narrow:
@@ -162,6 +163,11 @@ def test_a_hub_is_read_only_if_it_is_asked_for_or_the_size_needs_it(monkeypatch)
     monkeypatch.setattr(search, "MOST_LINKS_IF_NEEDED", 900)
     assert around(graph, 9) == [9]
     assert around(graph, 0, 8, 8) == [0, 1, 2, 3, 4]
+
+
+def test_a_block_has_at_most_100_members_unless_the_sizes_say_otherwise():
+    graph = nx.complete_bipartite_graph(65, 65)
+    assert [len(around(graph, 0, *sizes)) for sizes in ((), (None, 120), (110, None))] == [100, 120, 130]
 
 
 def test_a_size_that_needs_more_steps_gets_them():

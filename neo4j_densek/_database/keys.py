@@ -6,6 +6,7 @@ from .. import _marks
 from .._errors import InputError
 from .cypher import HIDDEN_LABELS, LOCK_LABEL, literal, quote
 
+_EXACT = 2**53  # from here on, one float stands for several integers
 Key = str | Sequence[str]
 Unique = Callable[[], Iterable[Sequence[str]]]  # gives the label and property of each uniqueness constraint
 
@@ -37,7 +38,7 @@ def may_name_a_label(key: Key | None) -> bool:
 
 
 def value_of(stored: str) -> str:
-    """Cypher for a stored key, with a UUID as its text."""
+    """Cypher for a stored key, with a UUID as its text, and a whole float as its integer."""
     return _usable(stored, otherwise=stored)
 
 
@@ -45,6 +46,8 @@ def _usable(stored: str, otherwise: str) -> str:
     """Servers that lack the type UUID would refuse to test for it by IS."""
     return (
         f"CASE WHEN {stored} IS :: INTEGER | STRING THEN {stored} "
+        f"WHEN {stored} IS :: FLOAT AND -{_EXACT} < {stored} < {_EXACT} "
+        f"AND {stored} = toIntegerOrNull({stored}) THEN toIntegerOrNull({stored}) "
         f"WHEN valueType({stored}) STARTS WITH 'UUID' THEN toString({stored}) ELSE {otherwise} END"
     )
 
@@ -78,6 +81,6 @@ def missing(key: Key, node: str, labels: Sequence[str], wanted: Sequence[str], u
     else:
         example = f", such as {labels[0]}:id" if labels else ""
         cure = f"Choose a property that identifies every projected node, or one for each label{example}."
-    odd = " that is a string, an integer or a UUID" if by_label(key).keys() & {*labels} else ""
+    odd = " that is a string, a whole number or a UUID" if by_label(key).keys() & {*labels} else ""
     kind = f"{':'.join(labels)} node" if labels else "node"
     return InputError(f"The {kind} {node} has no value for {_marks.key.node_key} {shown(key)}{odd}. {cure}")

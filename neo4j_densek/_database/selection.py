@@ -18,7 +18,7 @@ class Selection:
     spared: tuple[str, ...] = ()  # if any, a write also clears the nodes outside these and `labels`
     via: tuple[str, ...] = ()  # labels of events: nodes that stand for links
     excluded: tuple[str, ...] = ()  # labels of nodes and events that are left out
-    time: Any = None
+    time: str | tuple[str, ...] | None = None  # of several, a row uses the first that it has
     time_format: str | None = None
     since: Any = None
     until: Any = None

@@ -91,7 +91,9 @@ def number_keys(values: list[Any], chosen: str, name: Callable[[int], str]) -> t
     kinds = list(map(type, values))
     if odd := set(kinds) - {int, str}:
         row = min(map(kinds.index, odd))
-        fault = "no value" if kinds[row] is dict else "neither a string nor an integer"
+        fault = (
+            "no value" if kinds[row] is dict else "neither a string nor a whole number that is stored exactly"
+        )
         raise InputError(
             f"The node {name(row)} has {fault} for {key.node_key} {chosen!r}. "
             "Choose a property that identifies every projected node."

@@ -8,6 +8,7 @@ import numpy as np
 from .._database.read import by_query, events, nodes, projection, rows, traits
 from .._database.read.links import EdgeCollector
 from .._database.selection import Selection
+from .._errors import InputError
 from .._jobs.job_keys import KEYS, Role
 from .._kernels.jit import Array
 from .._marks import key
@@ -41,21 +42,17 @@ def unpack(
         known = nodes.integers(with_key), keys
     if wanted.key and len(known[0]) != len(known[1]):
         raise wire.malformed("it must have one key for each node")
-    if wanted.time and not len(header.types or ()) == len(header.times or ()) == count:
-        raise wire.malformed("it must have a type and a time for each relationship")
+    times = _times(header, len(wanted.times))
     _note_unused(header)
     found = nodes.NodeSet([known], wanted, header.prefix, lambda: header.unique)
     if wanted.query:
         by_query.check_columns(header.columns, wanted)
         by_query.note_no_rows(header.text_dates)
-    via = events.Events.of([lists_of(header, "events", 4)] if wanted.via else [])
+    via = events.Events.of([lists_of(header, "events", 3 + len(times))] if wanted.via else [], len(times))
     edges = EdgeCollector(found, wanted, header.weighted, via)
     sources, targets = request.array(count), request.array(count)
-    weights = request.array(count, "<f8") if header.weighted else None
-    # A NaN is a missing weight, which does no harm outside the window.
-    if wanted.time and weights is not None and np.isnan(weights).any():
-        weights = np.where(np.isnan(weights), np.array(None), weights.astype(object))
-    edges.add(rows.Rows(sources, targets, weights, header.types, header.times))
+    weights = _with_texts(request.array(count, "<f8"), header) if header.weighted else None
+    edges.add(rows.Rows(sources, targets, weights, header.types, times))
     about = None
     if wanted.with_traits and header.prefix:
         looked_at, labels, flags = lists_of(header, "traits", 3)
@@ -63,6 +60,34 @@ def unpack(
         columns = numbers, nodes.objects(labels), nodes.objects(flags)
         about = traits.of(found, wanted, *(column[numbers >= 0] for column in columns))
     return ids, projection.of(found, edges, wanted, about)
+
+
+def _times(header: wire.Shipment, names: int) -> list[list[Any]]:
+    """A column for each of the job's names. They come row by row."""
+    if names > 1 and header.times is None:
+        raise InputError(
+            f"The plugin in Neo4j is too old for several names in {key.time_property}. "
+            "Update the plugin: run `densek plugin install`, and restart Neo4j."
+        )
+    times = header.times or []
+    if names and (len(header.types or ()), len(times)) != (
+        header.relationships,
+        names * header.relationships,
+    ):
+        raise wire.malformed("it must have a type and a time for each relationship")
+    return [times[at::names] for at in range(names)]
+
+
+def _with_texts(weights: Array, header: wire.Shipment) -> Array:
+    """NaN is a missing weight. Those that are stored as text come in the header, with their rows."""
+    if "weights" not in header.reads:
+        return weights
+    at, texts = lists_of(header, "weights", 2)
+    if not 0 <= min(at, default=0) <= max(at, default=0) < len(weights):
+        raise wire.malformed("a weight has no relationship")
+    stored = weights.astype(object)
+    stored[at] = nodes.objects(texts)
+    return stored
 
 
 def _note_unused(header: wire.Shipment) -> None:

@@ -1,3 +1,4 @@
 from files.conftest import load, read
+from plugin.conftest import live_service
 
-__all__ = ["load", "read"]
+__all__ = ["live_service", "load", "read"]

@@ -86,8 +86,9 @@ def read(
 ) -> EdgeCollector:
     """Labels are checked here, against the nodes: that is cheaper than in the pattern."""
     pattern = f"MATCH (a)-[r{any_of(wanted.types)}]->(b)"
-    weight, time = (name and f"r.{quote(name)}" for name in (wanted.weight, wanted.time))
-    carried = rows.Carried(weight, "type(r)" if time or wanted.with_types else None, time)
+    weight = wanted.weight and f"r.{quote(wanted.weight)}"
+    times = tuple(f"r.{quote(name)}" for name in wanted.times)
+    carried = rows.Carried(weight, "type(r)" if times or wanted.with_types else None, times)
     lists = ", ".join(f"collect({column})" for column in carried.columns())
 
     def fetch(part: _Part) -> rows.Rows | list[_Part]:
@@ -102,12 +103,10 @@ def read(
         return part.halves() if len(pairs) == CAP else carried.unpack(pairs, *rest)
 
     def describe(source: int, target: int) -> str:
-        good = (
-            f"{weight} IS :: INTEGER | FLOAT AND coalesce({weight}, $default, -1) >= 0 AND {weight} <= 1e100"
-        )
+        value = f"CASE WHEN {weight} = {weight} THEN toFloatOrNull({weight}) ELSE $default END"  # NaN <> NaN
         found = connection.run(
             f"{pattern} WHERE {id_of('a')} = $s AND {id_of('b')} = $t RETURN type(r), elementId(r) "
-            f"ORDER BY coalesce({good}, true) LIMIT 1",
+            f"ORDER BY coalesce(0 <= {value} <= 1e100, false) LIMIT 1",
             {"s": source, "t": target, "default": wanted.default_weight},
         )
         return "the {!r} relationship {}".format(*found[0]) if found else "a relationship"

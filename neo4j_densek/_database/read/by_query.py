@@ -30,12 +30,14 @@ _SHAPE = "It must return two nodes as `source` and `target`, and may return a nu
 
 def check_columns(columns: Sequence[str], wanted: Selection) -> None:
     """Tell of the query's columns that are not read: one may have been meant as the weight."""
-    if wanted.time and not wanted.via and wanted.time not in columns:
+    absent = [name for name in wanted.times if name not in columns]
+    if absent and not wanted.via:
         raise InputError(
-            f"With a query, {key.time_property} names one of its columns, but it returns no {wanted.time!r}. "
+            f"With a query, {key.time_property} names one of its columns, but it returns no {absent[0]!r}. "
             "Return the time under that name."
         )
-    if ignored := [repr(name) for name in columns if name not in ("source", "target", "weight", wanted.time)]:
+    used = ("source", "target", "weight", *wanted.times)
+    if ignored := [repr(name) for name in columns if name not in used]:
         said = f"column {ignored[0]} is" if len(ignored) == 1 else f"columns {', '.join(ignored)} are"
         if "weight" in columns:
             log.warning(f"The query's {said} ignored. Return only `source`, `target` and `weight`.")
@@ -70,17 +72,15 @@ class _Query:
             raise InputError(f"The query does not return `{odd[0]}`, only {', '.join(columns)}. {_SHAPE}")
         check_columns(columns, wanted)
         weight = "weight" if "weight" in columns else None
-        time = wanted.time in columns
+        times = {f"time{at}": name for at, name in enumerate(wanted.times) if name in columns}
         self.weighted = bool(weight or wanted.weight)
         check_aggregation(wanted.aggregation, self.weighted)
-        carried = rows.Carried(
-            weight, "''" if wanted.time or wanted.with_types else None, "time" if time else None
-        )
+        carried = rows.Carried(weight, "''" if wanted.time or wanted.with_types else None, tuple(times))
         ends = ", ".join(f"coalesce({_as_id(text, end)}, -1) AS {end[0]}" for end in ("source", "target"))
         subquery = f"CALL () {{\n{text.with_aliases(columns)}\n}}"
         head = f"{text.options} {subquery} WITH {ends}{', weight' if weight else ''}"
-        if time:  # through a map, so that the planner cannot object to the column's type
-            head += f", {{value: {quote(wanted.time or '')}}}.value AS time"
+        for alias, name in times.items():  # through a map, so that the planner cannot object to the type
+            head += f", {{value: {quote(name)}}}.value AS {alias}"
         # Unlike our own reads, the query could do anything, so the server's timeout applies.
         self.source = RowStream(connection, "The query", head, wanted.parameters, carried, timeout=None)
 

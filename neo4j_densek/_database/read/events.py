@@ -29,14 +29,14 @@ class Events(NamedTuple):
     ids: Array
     labels: Array
     weights: Array
-    times: Array
+    times: list[Array]  # one for each of the job's names
 
     @classmethod
-    def of(cls, parts: Iterable[Sequence[list[Any]]]) -> "Events":
+    def of(cls, parts: Iterable[Sequence[list[Any]]], time_count: int = 0) -> "Events":
         """Each part has a list of ids, and one for each of `columns`."""
-        ids, labels, weights, times = map(nodes.objects, nodes.joined(list(parts), 4))
+        ids, labels, weights, *times = map(nodes.objects, nodes.joined(list(parts), 3 + time_count))
         ids, first = np.unique(ids.astype(np.int64), return_index=True)
-        return cls(ids, labels[first].astype(np.int32), weights[first], times[first])
+        return cls(ids, labels[first].astype(np.int32), weights[first], [one[first] for one in times])
 
 
 NO_EVENTS = Events.of([])
@@ -48,14 +48,15 @@ def columns(wanted: Selection) -> list[str]:
     return [
         f"CASE {label} END",
         f"CASE WHEN {weight} IS NULL THEN {{}} ELSE {nodes.as_plain(weight)} END" if wanted.weight else "0",
-        timeline.column(f"n.{quote(wanted.time)}") if wanted.time else "false",
+        *(timeline.column(f"n.{quote(name)}") for name in wanted.times),
     ]
 
 
 def read(guard: IdGuard, wanted: Selection, about: int) -> Events:
     if not wanted.via:
         return NO_EVENTS
-    return Events.of(nodes.gather(guard, wanted.via, nodes.has_none(wanted.excluded), columns(wanted), about))
+    parts = nodes.gather(guard, wanted.via, nodes.has_none(wanted.excluded), columns(wanted), about)
+    return Events.of(parts, len(wanted.times))
 
 
 def join(into: Array, senders: Array, out_of: Array, receivers: Array, names: Sequence[str]) -> list[Array]:

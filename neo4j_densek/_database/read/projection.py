@@ -72,5 +72,6 @@ def project(
 
 
 def of(found: nodes.NodeSet, edges: EdgeCollector, wanted: Selection, known: Traits | None) -> Projection:
-    graph = Graph(edges.build(), found.keys, prefix="" if wanted.key else found.prefix)
+    csr = edges.build()
+    graph = Graph(csr, found.keys, window=edges.window, prefix="" if wanted.key else found.prefix)
     return Projection(graph, found, wanted, known, edges.typed)

@@ -21,13 +21,13 @@ STREAM_CAP = 2_000_000  # the most rows to collect on a server whose heap is unk
 
 
 class Rows(NamedTuple):
-    """Node ids, and what the rows carry. Weights are an array of floats if all are numbers, else objects."""
+    """Node ids, and what the rows carry. Weights are floats, with NaN for none, or else objects."""
 
     sources: Array
     targets: Array
     weights: Array | None = None
     types: list[str] | None = None
-    times: list[Any] | None = None  # as `timeline.column` gives them
+    times: Sequence[list[Any]] = ()  # for each of the job's names, as `timeline.column` gives them
 
 
 class Carried(NamedTuple):
@@ -35,20 +35,21 @@ class Carried(NamedTuple):
 
     weight: str | None = None
     type: str | None = None
-    time: str | None = None
+    times: tuple[str, ...] = ()
 
     def columns(self) -> list[str]:
         fits = f"s < {PACKS_BELOW - 1} AND t < {PACKS_BELOW - 1}"
         pair = f"CASE WHEN {fits} THEN (s + 1) * {PACKS_BELOW} + t + 1 ELSE [s, t] END"
         # collect() drops nulls, which would misalign the lists, so a missing weight becomes a map.
         weight = self.weight and f"coalesce({self.weight}, {{}})"
-        return [pair, *filter(None, (weight, self.type, self.time and timeline.column(self.time)))]
+        return [pair, *filter(None, (weight, self.type)), *map(timeline.column, self.times)]
 
     def unpack(self, pairs: list[Any], *lists: list[Any]) -> Rows:
         """From a list for each of the columns."""
         rest = iter(lists)
-        weights, types, times = (next(rest) if expression else None for expression in self)
-        return Rows(*_ends(pairs), weight_column(weights), types, times)
+        weights = weight_column(next(rest)) if self.weight else None
+        types = next(rest) if self.type else None
+        return Rows(*_ends(pairs), weights, types, list(rest))
 
 
 def _ends(pairs: list[Any]) -> tuple[Array, Array]:
@@ -64,14 +65,15 @@ def _ends(pairs: list[Any]) -> tuple[Array, Array]:
         return ends[:, 0], ends[:, 1]
 
 
-def weight_column(values: list[Any] | None) -> Array | None:
-    if values is None:
-        return None
+def weight_column(values: list[Any]) -> Array:
+    """A map stands for a missing weight."""
     kinds = set(map(type, values))
-    column = np.fromiter(values, np.float64 if kinds <= {int, float} else object, len(values))
+    if kinds <= {int, float}:
+        return np.fromiter(values, np.float64, len(values))
+    column = objects(values)
     if dict in kinds:
-        column[np.equal(column, np.array({}))] = None
-    return column
+        column[np.equal(column, np.array({}))] = np.nan
+    return column.astype(np.float64) if kinds <= {int, float, dict} else column
 
 
 def fetch_all(parts: Sequence[T], fetch: Callable[[T], R | list[T]], threads: int = 2) -> Iterator[R]:

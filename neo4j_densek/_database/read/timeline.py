@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from ..._errors import InputError
-from ..._graph.edges import Describe
-from ..._graph.times import Sieve
 from ..._kernels.jit import Array
 from ..._marks import key
 from ..._notices import log
+from ..._values import Describe
+from ..._values.kept import Window
+from ..._values.stored_times import Part, first_present, parts_of
+from ..._values.window import sift
 from ..selection import Selection
 from .nodes import objects
 
@@ -20,60 +22,85 @@ _DATED = 2**62
 
 
 def column(value: str) -> str:
-    """Cypher for a time as a number or text, or false for none. One without a zone is taken as UTC."""
+    """Cypher for a time as a number or text, or false for none. One without a zone is taken as UTC.
+
+    One that is on another day in UTC than in its own zone travels as text, which keeps its offset.
+    """
+    seconds = f"({value}).epochSeconds"
+    other_day = (
+        f"{seconds} / 86400 <> ({seconds} + ({value}).offsetSeconds) / 86400 AND 0 < {seconds} < 10^10"
+    )
     return (
         f"CASE WHEN {value} IS NULL THEN false WHEN {value} IS :: INTEGER | FLOAT | STRING THEN {value} "
-        f"WHEN {value} IS :: ZONED DATETIME "
-        f"THEN ({value}).epochSeconds * 1000000 + ({value}).microsecond - {_DATED} "
+        f"WHEN {value} IS :: ZONED DATETIME THEN CASE WHEN {other_day} THEN toString({value}) "
+        f"ELSE {seconds} * 1000000 + ({value}).microsecond - {_DATED} END "
         f"WHEN {value} IS :: DATE | LOCAL DATETIME "
         f"THEN duration.inSeconds(localdatetime('1970-01-01T00:00'), {value}).microseconds - {_DATED} "
         f"ELSE coalesce(toStringOrNull({value}), valueType({value})) END"
     )
 
 
+def _parts(values: Array) -> list[Part]:
+    """From what `column` gave."""
+    kinds = objects(list(map(type, values)))
+    whole, reals, texts = (np.flatnonzero(kinds == np.array(kind)) for kind in (int, float, str))
+    numbers = values[whole].astype(np.int64)
+    dated = numbers < -_DATED // 2
+    typed = (
+        (whole[dated], (numbers[dated] + _DATED).view("M8[us]")),
+        (whole[~dated], numbers[~dated]),
+        (reals, values[reals].astype(np.float64)),
+        (texts, values[texts]),
+    )
+    return [part for rows, some in typed if len(rows) for part in parts_of(some, rows)]
+
+
 class Timeline:
-    """Sifts times in batches. What has none is kept if its type never has one, which only the end tells."""
+    """Gathers times in batches, and judges them at the end, since only the whole tells what they are."""
 
     def __init__(self, wanted: Selection) -> None:
-        self._name, self._sieve = wanted.time, Sieve(wanted.since, wanted.until)
-        self._timed: set[int] = set()
+        self._wanted = wanted
+        self._names = " or ".join(map(repr, wanted.times))
+        self._parts: list[Part] = []
+        self._undated = [np.zeros(0, np.bool_)]
+        self._count = 0
+        self.window: Window | None = None
 
-    def sift(self, times: Sequence[Any], types: Array, describe: Describe) -> tuple[Array, Array]:
-        """Which rows lie inside the window or have no time, and which have none. `types` are codes."""
-        values, kinds = objects(times), objects(list(map(type, times)))
-        undated = kinds == np.array(bool)
-        self._timed.update(np.flatnonzero(np.bincount(types[~undated])).tolist())
-        whole = np.flatnonzero(kinds == np.array(int))
-        numbers = values[whole].astype(np.int64)
-        dated, keep = numbers < -_DATED // 2, undated.copy()
-        reals, texts = (np.flatnonzero(kinds == np.array(kind)) for kind in (float, str))
-        for rows, batch in (
-            (whole[dated], (numbers[dated] + _DATED).view("M8[us]")),
-            (whole[~dated], numbers[~dated]),
-            (reals, values[reals].astype(np.float64)),
-            (texts, values[texts]),
-        ):
-            if len(rows):
-                keep[rows] = self._sieve.inside(batch, lambda at, rows=rows: describe(rows[at]))  # type: ignore[misc]
-        return keep, undated
+    def add(self, columns: Sequence[Any], at: Array) -> None:
+        """The rows `at` of a batch, which has a column for each of the job's times that it can have."""
+        chosen = [_parts(objects(times)[at]) for times in columns]
+        parts, undated = first_present(chosen, len(at))
+        self._parts += [Part(part.rows + self._count, part.values) for part in parts]
+        self._undated.append(undated)
+        self._count += len(at)
 
-    def lacking(self, types: Array, undated: Array) -> Array:
-        """After the last batch: the rows that have no time though others of their type have one."""
-        return undated & np.isin(types, list(self._timed))
+    def sift(self, sorts: Array, describe: Describe) -> tuple[Array, Array]:
+        """Of all the rows added: which are kept, and which have no time.
 
-    def report(self, lacking: int, untimed: Sequence[str]) -> None:
-        """`untimed` are the types of the links that were kept without a time."""
-        if untimed and not self._timed:
+        A row without a time is kept only if none of its sort has one.
+        """
+        wanted = self._wanted
+        undated = np.concatenate(self._undated)
+        inside, self.window = sift(
+            self._parts, self._count, wanted.since, wanted.until, wanted.time_format, describe
+        )
+        self._parts.clear()
+        timed = np.bincount(sorts[~undated], minlength=sorts.max(initial=0) + 1) > 0
+        lacking = undated & timed[sorts]
+        if lacking.any():
+            log.warning(
+                f"{self._names} is missing on {int(lacking.sum()):,} of the relationships or events, though "
+                "others of their type have it. They were left out."
+            )
+        return inside | (undated & ~lacking), undated
+
+    def note_untimed(self, types: Sequence[str]) -> None:
+        """`types` are those of the links that were kept without a time."""
+        if types and not (self.window and self.window.rows):
             raise InputError(
-                f"Nothing that was projected has the {key.time_property} {self._name!r}. It is read from "
+                f"Nothing that was projected has the {key.time_property} {self._names}. It is read from "
                 f"relationships, and from the nodes of {key.via_labels}: name one that they have."
             )
-        self._sieve.note_if_empty()
-        if untimed:
-            kinds = ", ".join(map(repr, untimed))
-            log.warning(f"Links of the type {kinds} never have {self._name!r}, so all of them were kept.")
-        if lacking:
-            log.warning(
-                f"{self._name!r} is missing on {lacking:,} of the relationships or events, though others of "
-                "their type have it. They were left out."
-            )
+        if types:
+            kinds = ", ".join(map(repr, types))
+            log.warning(f"Links of the type {kinds} never have {self._names}, so all of them were kept.")

@@ -10,14 +10,13 @@ import pyarrow as pa
 from ..._errors import InputError
 from ..._kernels.jit import Array
 from ..._marks import key
+from ..._values.flags import meaning
 from .. import keys
 from ..cypher import quote
 from ..facts import Traits
 from ..id_guard import IdGuard
 from ..selection import Selection
 from . import nodes
-
-_YES, _NO = {"true", "t", "yes", "y", "1", "1.0"}, {"false", "f", "no", "n", "0", "0.0", ""}
 
 
 def columns(wanted: Selection) -> list[str]:
@@ -43,9 +42,9 @@ def of(projected: nodes.NodeSet, wanted: Selection, found: Array, labels: Array,
     kind_of = telling_labels(dict(zip(sets, np.bincount(codes).tolist(), strict=True)), wanted)
     names = sorted(set(kind_of.values()))
     kinds = np.array([names.index(kind_of[one]) for one in sets], np.int32)[codes]
-    spelled = {value: str(value).strip().lower() for value in set(flags)}
-    if odd := [value for value, text in spelled.items() if text not in _YES | _NO]:
-        row = int(np.argmax(np.isin(flags, nodes.objects(odd))))
+    distinct = set(flags)
+    if odd := {value for value in distinct if meaning(value) is None}:
+        row = int(np.argmax(np.fromiter(map(odd.__contains__, flags), bool, len(flags))))
         # The value may be a secret, and a job node would store it with the error.
         other = "other text" if isinstance(flags[row], str) else "another number"
         raise InputError(
@@ -53,7 +52,7 @@ def of(projected: nodes.NodeSet, wanted: Selection, found: Array, labels: Array,
             f"{projected.name(found[row])}. "
             "It must be true, 1 or 'yes' on flagged nodes, and false, 0, 'no' or missing on the others."
         )
-    raised = {value for value, text in spelled.items() if text in _YES}
+    raised = set(filter(meaning, distinct))
     flagged = np.sort(found[np.fromiter(map(raised.__contains__, flags), bool, len(flags))])
     return Traits(kinds, flagged, names, codes, sets)
 

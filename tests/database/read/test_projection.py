@@ -96,9 +96,9 @@ def test_names_stay_text(db, cypher, name):
     [
         (None, "missing"),
         (-1, "negative"),
-        (float("nan"), "not finite"),
+        (float("nan"), "missing"),
         (float("inf"), "not finite"),
-        ("7", "not a number"),
+        ("seven", "not a number"),
         (True, "not a number"),
         ([1], "not a number"),
     ],

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.LongStream;
 import org.neo4j.graphdb.Direction;
@@ -26,11 +27,13 @@ final class Projection {
     private final TerminationGuard guard;
     private final Job job;
     private final long limit;
-    private final String weightProperty, timeProperty;
+    private final String weightProperty;
+    private final List<String> timeProperties;
     private final Column sources = new Column(), targets = new Column(), weights = new Column();
     private final Nodes hidden = new Nodes(), events = new Nodes();
     private final List<Object> types = new ArrayList<>(), times = new ArrayList<>(); // with a window of time
-    private long rows, steps;
+    private final List<Object> textRows = new ArrayList<>(), textWeights = new ArrayList<>();
+    private long rows, steps, textBytes;
     final Nodes nodes = new Nodes();
     boolean weighted;
     List<String> columns = List.of(); // of the user's query
@@ -42,7 +45,7 @@ final class Projection {
         this.job = job;
         this.limit = limit;
         weightProperty = job.text("relationshipWeightProperty", null);
-        timeProperty = job.text("timeProperty", null);
+        timeProperties = job.listed("timeProperty");
         weighted = weightProperty != null;
         if (!job.ownIds) {
             Nodes.scan(tx, job.hiddenLabels, node -> hidden.add(Nodes.id(node)));
@@ -130,8 +133,8 @@ final class Projection {
             long source = r.getStartNodeId(), target = r.getEndNodeId();
             if (links(source, target)) {
                 Object weight = weighted ? r.getProperty(weightProperty, null) : null;
-                if (timeProperty != null) {
-                    addTime(source, target, r.getType().name(), r.getProperty(timeProperty, null));
+                if (!timeProperties.isEmpty()) {
+                    addTimes(source, target, r.getType().name(), name -> r.getProperty(name, null));
                 }
                 addRow(source, target, weight, () -> "the '" + r.getType().name() + "' relationship " + r.getElementId());
             }
@@ -141,11 +144,15 @@ final class Projection {
     }
 
     /** With a window of time, call this before each {@code addRow}. */
-    void addTime(long source, long target, String type, Object time) {
-        if (timeProperty != null && source != target && limit != COUNT_ONLY) {
+    void addTimes(long source, long target, String type, Function<String, Object> stored) {
+        if (!timeProperties.isEmpty() && source != target && limit != COUNT_ONLY) {
             types.add(type);
-            times.add(Times.stored(time));
+            timeProperties.forEach(name -> times.add(Times.stored(stored.apply(name))));
         }
+    }
+
+    void addTime(long source, long target, String type, Object time) {
+        addTimes(source, target, type, name -> time);
     }
 
     void addRow(long source, long target, Object weight, Supplier<String> name) {
@@ -164,10 +171,22 @@ final class Projection {
         }
     }
 
-    /** With a window, only the service knows which weights count. A missing one then travels as NaN. */
+    /**
+     * The service reads text, for which the column holds a weight that it would refuse. With a window, only it
+     * knows which weights count. A missing one then travels as NaN.
+     */
     private double weigh(Object stored, Supplier<String> name) {
-        Object weight = stored == null ? job.value("defaultWeight") : stored;
-        if (timeProperty != null && (weight == null || weight instanceof Number n && !Double.isNaN(n.doubleValue()))) {
+        if (stored instanceof String text) {
+            if (limit != COUNT_ONLY) {
+                textRows.add(rows);
+                textWeights.add(text);
+            }
+            textBytes += text.length() + 2 * Long.BYTES;
+            return -1;
+        }
+        boolean missing = stored == null || stored instanceof Number number && Double.isNaN(number.doubleValue());
+        Object weight = missing ? job.value("defaultWeight") : stored;
+        if (!timeProperties.isEmpty() && (weight == null || weight instanceof Number)) {
             return weight == null ? Double.NaN : ((Number) weight).doubleValue();
         }
         return checked(weight, name);
@@ -201,7 +220,7 @@ final class Projection {
     }
 
     long bytes() {
-        return Long.BYTES * (nodes.size() + rows * ((weighted ? 3 : 2) + (timeProperty == null ? 0 : 4)));
+        return Long.BYTES * (nodes.size() + rows * ((weighted ? 3 : 2) + 4 * timeProperties.size())) + textBytes;
     }
 
     Map<String, Object> header(String mode) {
@@ -216,9 +235,12 @@ final class Projection {
             Map<String, Object> reads = new HashMap<>();
             job.reads.forEach((name, statement) -> reads.put(
                     name, Statements.byIds(tx, guard, (String) statement, name.equals("events") ? events : nodes)));
+            if (!textRows.isEmpty()) {
+                reads.put("weights", List.of(List.of(textRows, textWeights)));
+            }
             header.putAll(Map.of("reads", reads, "textDates", textDates));
             header.put("unique", reads.containsKey("keys") ? Statements.uniqueProperties(tx) : List.of());
-            if (timeProperty != null) {
+            if (!timeProperties.isEmpty()) {
                 header.putAll(Map.of("types", types, "times", times));
             }
         }

@@ -47,7 +47,12 @@ def parse(texts: pa.Array, patterns: Sequence[str] = SPELLINGS) -> Parsed:
 
 def _plain_iso(texts: pa.Array) -> tuple[Array, Array] | None:
     """The times and offsets, if Arrow's own parser takes every text. It is many times as quick."""
-    for kind in (_NAIVE, _AWARE):
+    kinds = [_NAIVE, _AWARE]
+    if texts[0].as_py().endswith(("]", " UTC")):  # as Cypher and BigQuery write a zone
+        bare = pc.list_element(pc.split_pattern(texts, "[", max_splits=1), 0)
+        texts = pc.replace_substring(bare, " UTC", "Z")
+        kinds = [_AWARE]  # where a region stood without an offset, this fails
+    for kind in kinds:
         with suppress(pa.ArrowInvalid):
             texts[:1].cast(kind)  # a cast that fails is slow
             times = np.asarray(texts.cast(kind).cast(pa.int64()))

@@ -92,7 +92,9 @@ def number_keys(values: list[Any], chosen: str, name: Callable[[int], str]) -> t
     if odd := set(kinds) - {int, str}:
         row = min(map(kinds.index, odd))
         fault = (
-            "no value" if kinds[row] is dict else "neither a string nor a whole number that is stored exactly"
+            "no value"
+            if kinds[row] is dict
+            else "neither a string, a UUID nor a whole number that is stored exactly"
         )
         raise InputError(
             f"The node {name(row)} has {fault} for {key.node_key} {chosen!r}. "

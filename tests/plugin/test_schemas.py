@@ -342,7 +342,8 @@ def test_nodes_stand_for_their_keys_in_include_and_flagged(cypher):
         ("localdatetime({year: -999999999})", "until", 1),
     ],
 )
-def test_the_plugin_keeps_a_far_time_on_its_side(cypher, far, bound, edges):
+def test_a_far_time_stays_on_its_side(db, cypher, far, bound, edges):
     cypher(f"CREATE (:Client)-[:PAID {{at: {far}}}]->(:Client)")
+    assert db.project(time_property="at", **{bound: "2024-01-01"}).edge_count == edges
     config = {"timeProperty": "at", bound: "2024-01-01"}
     assert cypher("CALL densek.write($c) YIELD edgeCount RETURN edgeCount", c=config) == [(edges,)]

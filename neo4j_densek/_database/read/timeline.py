@@ -19,6 +19,9 @@ from .nodes import objects
 # A date travels as microseconds since 1970 less this, which tells it from a stored number. The plugin's
 # Times.java does the same.
 _DATED = 2**62
+# A time beyond this year lies beyond any bound, and could overflow. It travels as so many microseconds.
+_FARTHEST_YEAR = 60_000
+_FARTHEST = 2 * 10**18
 
 
 def column(value: str) -> str:
@@ -32,6 +35,8 @@ def column(value: str) -> str:
     )
     return (
         f"CASE WHEN {value} IS NULL THEN false WHEN {value} IS :: INTEGER | FLOAT | STRING THEN {value} "
+        f"WHEN {value} IS :: ZONED DATETIME | DATE | LOCAL DATETIME "
+        f"AND abs(({value}).year) > {_FARTHEST_YEAR} THEN sign(({value}).year) * {_FARTHEST} - {_DATED} "
         f"WHEN {value} IS :: ZONED DATETIME THEN CASE WHEN {other_day} THEN toString({value}) "
         f"ELSE {seconds} * 1000000 + ({value}).microsecond - {_DATED} END "
         f"WHEN {value} IS :: DATE | LOCAL DATETIME "

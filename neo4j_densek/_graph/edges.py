@@ -11,7 +11,7 @@ from .._kernels.graph import pairs
 from .._kernels.jit import Array
 from .._marks import key
 from .._text import suggest
-from .._values import Describe
+from .._values import Describe, Quote, as_written
 from .._values.lookalikes import as_texts
 from .csr import NO_WEIGHTS, Csr, as_nodes, owned
 
@@ -36,13 +36,18 @@ def read_weights(values: Any, describe: Describe) -> Array:
 
 
 def checked_weights(
-    values: Any, default: float | None, describe: Describe, cure: str, signed: bool = False
+    values: Any,
+    default: float | None,
+    describe: Describe,
+    cure: str,
+    signed: bool = False,
+    quote: Quote = as_written,
 ) -> Array:
     """The values as float64. None and NaN are missing. `cure` says how to drop a row."""
     if default is not None and not (_is_number(default) and 0 <= default <= LARGEST_WEIGHT):
         raise InputError(f"{key.default_weight} must be a number of at least 0, not {default!r}.")
     if not (isinstance(values, np.ndarray) and values.dtype.kind in "iuf"):
-        values = _numbers(values, default, describe, cure)
+        values = _numbers(values, default, describe, cure, quote)
     weights = np.ascontiguousarray(values, np.float64)
     if default is not None:
         weights = np.where(np.isnan(weights), float(default), weights)
@@ -68,7 +73,7 @@ def _is_number(value: object) -> bool:
     return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
 
 
-def _numbers(values: Any, default: float | None, describe: Describe, cure: str) -> Array:
+def _numbers(values: Any, default: float | None, describe: Describe, cure: str, quote: Quote) -> Array:
     items = np.fromiter(values, object, len(values))
     kinds = list(map(type, items))
     for kind in sorted(set(kinds), key=kinds.index):
@@ -78,7 +83,7 @@ def _numbers(values: Any, default: float | None, describe: Describe, cure: str) 
                 raise _missing(describe(row), cure)
         elif not _is_number(items[row]):
             raise InputError(
-                f"The weight of {describe(row)} is {items[row]!r}, which is not a number. "
+                f"The weight of {describe(row)} is {quote(items[row])}, which is not a number. "
                 f"Convert it, or {cure}."
             )
     if type(None) in kinds:

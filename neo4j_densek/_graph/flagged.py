@@ -24,8 +24,8 @@ _SHOWN = 3  # of the ids that the graph lacks
 def flagged_nodes(graph: Graph, ids: Sequence[Any]) -> Array:
     """The sorted nodes with these ids. A notice counts those that the graph lacks, and says why if it can."""
     ids = list(ids)
-    finder = _Finder(graph)
-    nodes = finder.look_up(ids)
+    matcher = _Matcher(graph)
+    nodes = matcher.look_up(ids)
     lacking = [
         ids[at]
         for at in np.flatnonzero(nodes < 0)
@@ -41,18 +41,18 @@ def flagged_nodes(graph: Graph, ids: Sequence[Any]) -> Array:
         like = "".join(
             f", which are like {one!r:.80}" for one in ids_of(graph, np.arange(graph.node_count)[-1:])
         )
-        raise InputError(f"{given}. Give ids of its nodes{like}.{finder.hint(lacking)}")
+        raise InputError(f"{given}. Give ids of its nodes{like}.{matcher.hint(lacking)}")
     if strangers:
         examples = ", ".join(strangers[:_SHOWN])
         log.warning(
             f"The graph lacks {len(strangers):,} of the flagged ids, such as {examples}."
-            + finder.hint(lacking)
+            + matcher.hint(lacking)
         )
     return np.unique(nodes[nodes >= 0])
 
 
 def look_up(graph: Graph, ids: list[Any]) -> Array:
-    return _Finder(graph).look_up(ids)
+    return _Matcher(graph).look_up(ids)
 
 
 def _is_heading(ids: list[Any]) -> bool:
@@ -61,7 +61,7 @@ def _is_heading(ids: list[Any]) -> bool:
     return len(ids) > 1 and bool(named & words.KNOWN) and not any(map(str.isdigit, named))
 
 
-class _Finder:
+class _Matcher:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self._respelt: dict[str, tuple[str, Any]] = {}  # for each side, an id and what it was taken for

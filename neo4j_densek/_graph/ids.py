@@ -105,6 +105,6 @@ def number_keys(values: list[Any], chosen: str, name: Callable[[int], str]) -> t
         first, second = np.flatnonzero(numbers == np.argmax(np.bincount(numbers)))[:2]
         raise InputError(
             f"{key.node_key} {chosen!r} is not unique: the nodes {name(first)} and {name(second)} both have "
-            f"{values[first]!r}. Choose a unique property, or leave {key.node_key} out."
+            f"the same value. Choose a unique property, or leave {key.node_key} out."
         )
     return keys, numbers

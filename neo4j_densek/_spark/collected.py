@@ -24,7 +24,7 @@ _SLICE = 4_000_000  # edges in one reply, well within Spark's default spark.driv
 _NONE: Array = np.empty(0, np.int64)
 
 
-class Window(NamedTuple):
+class Collected(NamedTuple):
     """The subgraph on the nodes whose key is above `cut`."""
 
     graph: Graph
@@ -44,7 +44,7 @@ def collect(remote: RemoteGraph, edges: str, about: int, lone: Array = _NONE) ->
     return Graph(simple.build(len(keys), sources, targets, weights if remote.weighted else None, None), keys)
 
 
-def best_ranked(remote: RemoteGraph, edges: str, ranking: str, least_nodes: int = 0) -> Window:
+def best_ranked(remote: RemoteGraph, edges: str, ranking: str, least_nodes: int = 0) -> Collected:
     """The window on as many of the highest nodes as fit. `ranking` is a table of `id` and `k`, the key.
 
     Keys should lie within a few hundred of 0. Nodes with equal keys come together or not at all. A node with
@@ -63,7 +63,7 @@ def best_ranked(remote: RemoteGraph, edges: str, ranking: str, least_nodes: int 
         (lone,) = columns(tables, f"{highest} LIMIT {min(least_nodes, remote.node_limit)}")
     graph = collect(remote, inside, count, lone)
     tables.drop(keyed)
-    return Window(graph, cut)
+    return Collected(graph, cut)
 
 
 def _cut(remote: RemoteGraph, keyed: str) -> tuple[float, int]:

@@ -15,7 +15,7 @@ from .._kernels.jit import Array
 from .._marks import key, keyword
 from .._notices import log
 from .._text import plural
-from . import Describe, epochs, text_times
+from . import Describe, Quote, epochs, text_times
 from .lookalikes import matching
 from .stored_times import Part, is_counted, is_dated, merged
 from .time_formats import NUMBER_FORMATS, SERIALS, STEPS, formats_like, pattern_of
@@ -34,12 +34,13 @@ class Times:
     """Dates and text are read at once. Numbers wait for `date_numbers`, since they may also be steps."""
 
     def __init__(
-        self, parts: Sequence[Part], count: int, time_format: str | None, describe: Describe
+        self, parts: Sequence[Part], count: int, time_format: str | None, describe: Describe, quote: Quote
     ) -> None:
         self.values = np.zeros(count, np.int64)  # in microseconds since 1970
         self.offsets = np.zeros(count, np.int32)  # from UTC as stored, in seconds
         self.format = time_format
         self._describe = describe
+        self._quote = quote
         counted = [numbers for part in merged(parts) if (numbers := self._read(part))]
         self.number_rows = np.concatenate([np.empty(0, np.int64), *(part.rows for part in counted)])
         self.numbers = np.concatenate([np.empty(0, np.int64), *(np.asarray(part.values) for part in counted)])
@@ -104,9 +105,8 @@ class Times:
         return f"which does not fit {keyword('time_format', self.format)}. Correct the one or the other."
 
     def _refuse(self, part: Part, fault: str) -> NoReturn:
-        raise InputError(
-            f"The time of {self._describe(int(part.rows[0]))} is {part.values[0].as_py()!r:.80}, {fault}"
-        )
+        value = self._quote(part.values[0].as_py())
+        raise InputError(f"The time of {self._describe(int(part.rows[0]))} is {value}, {fault}")
 
     def _refuse_numbers(self, chosen: Array, fault: str) -> NoReturn:
         self._refuse(Part(self.number_rows[chosen], pa.array(self.numbers[chosen])), fault)

@@ -12,7 +12,7 @@ from .._kernels.jit import Array
 from .._marks import key, keyword
 from .._notices import log
 from .._text import plural
-from . import Describe, bounds, epochs
+from . import Describe, Quote, as_written, bounds, epochs
 from .kept import Window
 from .stored_times import Part
 from .time_formats import STEPS, check_format
@@ -28,11 +28,17 @@ class Sifted(NamedTuple):
 
 
 def sift(
-    parts: Sequence[Part], count: int, since: Any, until: Any, time_format: str | None, describe: Describe
+    parts: Sequence[Part],
+    count: int,
+    since: Any,
+    until: Any,
+    time_format: str | None,
+    describe: Describe,
+    quote: Quote = as_written,
 ) -> Sifted:
     """`parts` hold the times of those of `count` rows that have one. A span is counted from now."""
     given: dict[str, Any] = bounds.check_window(since, until)
-    times = Times(parts, count, time_format and check_format(time_format), describe)
+    times = Times(parts, count, time_format and check_format(time_format), describe, quote)
     inside = np.zeros(count, np.bool_)
     if not parts:
         return Sifted(inside, Window(0, 0, None, None))

@@ -159,7 +159,7 @@ REFUSED = {
     "a time that cannot be compared": (
         PAID,
         DIRECT % "'10/03/2024'",
-        "'10/03/2024', which cannot be compared",
+        "'99/99/9999', which cannot be compared",
     ),
     "a time that nothing has": (IDENTITIES | SPRING, None, "Nothing that was projected has"),
     "an odd flag": (

@@ -215,6 +215,22 @@ def test_what_is_refused(db, cypher, door, data, keys, error):
 
 
 @DOORS
+@pytest.mark.parametrize(
+    ("data", "keys"),
+    [
+        (paid(["hunter2"], "w: v"), {}),
+        (paid(["hunter2"]), MARCH),
+        (paid([["hunter2"]]), MARCH),
+        (keyed(["hunter2", "hunter2"]), {"node_key": "id"}),
+    ],
+)
+def test_no_error_quotes_stored_text(db, cypher, door, data, keys):
+    with pytest.raises((dk.InputError, ClientError), match=r"of the shape|not unique") as caught:
+        run(door, db, cypher, data, keys)
+    assert "hunter" not in str(caught.value)
+
+
+@DOORS
 def test_a_missing_flag_is_none(db, cypher, door):
     data = STAR + "-[:PAID {w: 1}]->(:Account {bad: v})", [1.0, nan, "", 0.0, "NaN", "Yes", "null"]
     [community], _ = run(door, db, cypher, data, {"flag_property": "bad"})

@@ -9,7 +9,7 @@ import pyarrow as pa
 from ..._graph.csr import NO_NODES, NO_WEIGHTS, Csr, as_nodes, look_up
 from ..._graph.edges import build, checked_weights, read_weights
 from ..._kernels.jit import Array
-from ..._values import Describe
+from ..._values import Describe, as_shape
 from ..._values.kept import Window
 from ..facts import TypedLinks
 from ..selection import Selection
@@ -181,7 +181,9 @@ class EdgeCollector:
 
     def _weights(self, values: Array, describe: Describe) -> Array:
         cure = "leave such relationships out with a query"
-        return checked_weights(read_weights(values, describe), self._wanted.default_weight, describe, cure)
+        return checked_weights(
+            read_weights(values, describe), self._wanted.default_weight, describe, cure, quote=as_shape
+        )
 
     def _namer(self, links: _Kept, by_weight: bool) -> Describe:
         def describe(row: int) -> str:

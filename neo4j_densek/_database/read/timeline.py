@@ -9,7 +9,7 @@ from ..._errors import InputError
 from ..._kernels.jit import Array
 from ..._marks import key
 from ..._notices import log
-from ..._values import Describe
+from ..._values import Describe, as_shape
 from ..._values.kept import Window
 from ..._values.stored_times import Part, first_present, parts_of
 from ..._values.window import sift
@@ -87,7 +87,7 @@ class Timeline:
         wanted = self._wanted
         undated = np.concatenate(self._undated)
         inside, self.window = sift(
-            self._parts, self._count, wanted.since, wanted.until, wanted.time_format, describe
+            self._parts, self._count, wanted.since, wanted.until, wanted.time_format, describe, as_shape
         )
         self._parts.clear()
         timed = np.bincount(sorts[~undated], minlength=sorts.max(initial=0) + 1) > 0

@@ -151,10 +151,6 @@ final class Projection {
         }
     }
 
-    void addTime(long source, long target, String type, Object time) {
-        addTimes(source, target, type, name -> time);
-    }
-
     void addRow(long source, long target, Object weight, Supplier<String> name) {
         step();
         if (source == target) {

@@ -132,7 +132,7 @@ final class Statements {
             long s = source.id(row), t = target.id(row);
             boolean hasSource = s >= 0 && graph.addNode(s), hasTarget = t >= 0 && graph.addNode(t);
             if (hasSource && hasTarget) {
-                graph.addTime(s, t, "", row.get(job.text("timeProperty", "")));
+                graph.addTimes(s, t, "", row::get);
                 graph.addRow(s, t, row.get("weight"), () -> "the row from node " + s + " to node " + t);
             }
         });
@@ -221,7 +221,7 @@ final class Statements {
                 long s = (Long) row.get("sourceNodeId"), t = (Long) row.get("targetNodeId");
                 Object weight = row.get("propertyValue") instanceof Double w && !w.isNaN() ? w : null;
                 if ((!twice || s < t) && graph.links(s, t)) {
-                    graph.addTime(s, t, type, null);
+                    graph.addTimes(s, t, type, name -> null);
                     graph.addRow(s, t, weight, () -> "the relationship from node " + s + " to node " + t);
                 }
             });

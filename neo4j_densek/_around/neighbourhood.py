@@ -14,7 +14,7 @@ from .._kernels.around import nearness
 from .._kernels.jit import Array
 from .._kernels.surprise.figures import ONE_SIDED
 from .._surprise.chance import Chance
-from .source import Rows
+from .source import BatchLinks
 
 # A node is seen at the end of a link, has all its links read, or had too many at one or at both tries.
 SEEN, READ, HUB, GIANT = range(4)
@@ -43,7 +43,7 @@ class Neighbourhood:
         """Before anything is read. The array holds one id."""
         return cls(Csr(np.zeros(2, np.int64), NO_NODES, NO_WEIGHTS), asked, np.full(1, SEEN, np.int8), 0)
 
-    def with_rows(self, nodes: Array, rows: Rows, too_many: int) -> Neighbourhood:
+    def with_rows(self, nodes: Array, rows: BatchLinks, too_many: int) -> Neighbourhood:
         """After the rows of `nodes` have come. Their hubs get the state `too_many`."""
         ids, (moved, neighbours) = numbered([self.ids, rows.neighbours])
         state = np.full(len(ids), SEEN, np.int8)

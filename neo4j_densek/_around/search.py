@@ -9,7 +9,7 @@ from .._graph.csr import Csr
 from .._kernels.jit import Array
 from .choose import choose
 from .neighbourhood import GIANT, HUB, READ, SEEN, Neighbourhood, numbered
-from .source import Rows, Source
+from .source import BatchLinks, Source
 
 MOST_LINKS = 500  # a node with more is a hub, which is not read and joins no group
 MOST_LINKS_IF_NEEDED = 100_000  # for the asked node, and for a hub that the least size cannot do without
@@ -19,7 +19,7 @@ TWO_SIDED_WIDTH = 192  # while no odd cycle is seen: a block's links then look l
 TOGETHER = 32  # searches that share their batches
 
 
-class Group(NamedTuple):
+class GroupAround(NamedTuple):
     """The group around one node, within what was read for it.
 
     `csr` holds every link of every member, with its own weight, and `ids` names its nodes in sorted order.
@@ -38,21 +38,26 @@ class Group(NamedTuple):
         return self.csr.degrees[self.members]
 
 
-class _Request(NamedTuple):
+Group = GroupAround
+
+
+class _Batch(NamedTuple):
     ids: Array
     most_links: int
 
 
-_Search = Generator[_Request, Rows, Group]
+_Search = Generator[_Batch, BatchLinks, GroupAround]
 
 
-def groups_around(source: Source, ids: Array, low: int | None = None, high: int | None = None) -> list[Group]:
+def groups_around(
+    source: Source, ids: Array, low: int | None = None, high: int | None = None
+) -> list[GroupAround]:
     """A connected group for each id, in their order, of `low` to `high` nodes as far as those are reached.
 
     No group depends on the other ids. Unless `low` needs more, TOGETHER ids take 1 + STEPS calls at most.
     """
     searches = [_search(ids[i : i + 1], low or 1, high) for i in range(len(ids))]
-    groups: list[Group] = []
+    groups: list[GroupAround] = []
     for first in range(0, len(searches), TOGETHER):
         groups += _in_step(source, searches[first : first + TOGETHER])
     return groups
@@ -72,20 +77,20 @@ def _search(asked: Array, low: int, high: int | None) -> _Search:
             break
         steps += 1
     hubs = int(np.count_nonzero(near.state > READ))
-    return Group(near.csr, near.ids, near.asked, choose(near, low, high), hubs)
+    return GroupAround(near.csr, near.ids, near.asked, choose(near, low, high), hubs)
 
 
 def _read(
     near: Neighbourhood, nodes: Array, most_links: int, too_many: int
-) -> Generator[_Request, Rows, Neighbourhood]:
-    rows = yield _Request(near.ids[nodes], most_links)
+) -> Generator[_Batch, BatchLinks, Neighbourhood]:
+    rows = yield _Batch(near.ids[nodes], most_links)
     return near.with_rows(nodes, rows, too_many)
 
 
-def _in_step(source: Source, searches: list[_Search]) -> list[Group]:
+def _in_step(source: Source, searches: list[_Search]) -> list[GroupAround]:
     """Run the searches to their ends, answering at once all requests that allow as many links."""
     requests = {search: next(search) for search in searches}
-    groups: dict[_Search, Group] = {}
+    groups: dict[_Search, GroupAround] = {}
     while requests:
         most_links = min(request.most_links for request in requests.values())
         served = [search for search, request in requests.items() if request.most_links == most_links]
@@ -98,7 +103,7 @@ def _in_step(source: Source, searches: list[_Search]) -> list[Group]:
     return [groups[search] for search in searches]
 
 
-def _answers(source: Source, batches: list[Array], most_links: int) -> list[Rows]:
+def _answers(source: Source, batches: list[Array], most_links: int) -> list[BatchLinks]:
     if len(batches) == 1:
         return [source(batches[0], most_links)]
     ids, positions = numbered(batches)

@@ -11,7 +11,7 @@ from .._graph.csr import Csr
 from .._kernels.jit import Array
 
 
-class Rows(NamedTuple):
+class BatchLinks(NamedTuple):
     """The links of a batch of nodes, as the whole projection would hold them, in any order.
 
     Link i leads from the node at position `owners[i]` of the batch to the node with the id `neighbours[i]`.
@@ -24,31 +24,33 @@ class Rows(NamedTuple):
     weights: Array | None
     hubs: Array
 
-    def of(self, positions: Array) -> Rows:
+    def of(self, positions: Array) -> BatchLinks:
         """The rows of the batch that holds only the nodes at these distinct positions."""
         place = np.full(len(self.hubs), -1)
         place[positions] = np.arange(len(positions))
         owners = place[self.owners]
         kept = owners >= 0
         weights = None if self.weights is None else self.weights[kept]
-        return Rows(owners[kept], self.neighbours[kept], weights, self.hubs[positions])
+        return BatchLinks(owners[kept], self.neighbours[kept], weights, self.hubs[positions])
 
+
+Rows = BatchLinks
 
 # Takes distinct ids, and the most links that a node may have without being a hub. Ids come in arrays of
 # integers or of objects, as from `ids.as_column`.
-Source = Callable[[Array, int], Rows]
+Source = Callable[[Array, int], BatchLinks]
 
 
 def in_memory(csr: Csr) -> Source:
     """Its ids are node numbers, which are in the order of the graph's ids. It costs only what it returns."""
 
-    def links_of(nodes: Array, most: int) -> Rows:
+    def links_of(nodes: Array, most: int) -> BatchLinks:
         begins = csr.indptr[nodes]
         degrees = csr.indptr[nodes + 1] - begins
         hubs = degrees > most
         degrees[hubs] = 0
         owners = np.repeat(np.arange(len(nodes)), degrees)
         arcs = np.arange(len(owners)) + (begins + degrees - np.cumsum(degrees))[owners]
-        return Rows(owners, csr.indices[arcs], csr.weights[arcs] if csr.weighted else None, hubs)
+        return BatchLinks(owners, csr.indices[arcs], csr.weights[arcs] if csr.weighted else None, hubs)
 
     return links_of

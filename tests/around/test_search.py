@@ -9,7 +9,7 @@ from oracle import ROUNDS, WEIGHTS, clique, graph_of, shape
 
 from neo4j_densek._around import search
 from neo4j_densek._around.search import groups_around
-from neo4j_densek._around.source import Rows, in_memory
+from neo4j_densek._around.source import BatchLinks, in_memory
 from neo4j_densek._graph.ids import as_column
 from neo4j_densek._kernels.around import nearness
 
@@ -37,7 +37,7 @@ class Shuffled:
         self.batches.append(nodes)
         self.links += len(rows)
         owners, others, weights = ([row[column] for row in rows] for column in range(3))
-        return Rows(np.array(owners, int), as_column(others), np.array(weights, float), hubs)
+        return BatchLinks(np.array(owners, int), as_column(others), np.array(weights, float), hubs)
 
 
 def members(group):

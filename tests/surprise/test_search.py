@@ -179,7 +179,7 @@ def test_a_suspect_in_a_small_component(caplog):
         (lambda g: surprising(g, max_gap=0), "max_gap is for the objective 'density'"),
         (lambda g: surprising(g, max_p_value=0), "max_p_value cannot be 0"),
         (lambda g: dk.communities(g, max_p_value=0.1), "is for the objective 'surprise'"),
-        (lambda g: dk.communities(g, objective="suprise"), "'density', 'surprise' or 'leads'"),
+        (lambda g: dk.communities(g, objective="suprise"), "must be 'density', 'surprise'"),
         (lambda g: dk.densest(g, objective="surprise"), r"communities\(\) has it"),
     ],
 )

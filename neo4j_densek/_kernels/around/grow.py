@@ -33,7 +33,7 @@ class Ground(NamedTuple):
     two_sided: bool
 
 
-class _Group(NamedTuple):
+class _Growing(NamedTuple):
     member: Array
     links: Array  # from each node into the group
     weight: Array  # of those links
@@ -41,7 +41,7 @@ class _Group(NamedTuple):
 
 
 @inline
-def _score(ground: Ground, group: _Group, v: int, sign: int) -> float:
+def _score(ground: Ground, group: _Growing, v: int, sign: int) -> float:
     """The score after v joins (1), leaves (−1) or does neither (0). Cohesion is left at its fourth power."""
     size = group.totals[_SIZE] + sign
     inside = group.totals[_INSIDE] + sign * group.weight[v]
@@ -56,7 +56,7 @@ def _score(ground: Ground, group: _Group, v: int, sign: int) -> float:
 
 
 @inline
-def _move(ground: Ground, group: _Group, v: int, sign: int) -> None:
+def _move(ground: Ground, group: _Growing, v: int, sign: int) -> None:
     indptr, indices, weights = ground.g
     group.member[v] = sign > 0
     group.totals[_SIZE] += sign
@@ -68,7 +68,7 @@ def _move(ground: Ground, group: _Group, v: int, sign: int) -> None:
 
 
 @inline
-def _best_move(ground: Ground, group: _Group, nodes: Array, sign: int, asked: int) -> int:
+def _best_move(ground: Ground, group: _Growing, nodes: Array, sign: int, asked: int) -> int:
     """The node whose joining or leaving scores best, the first among equals, or −1."""
     chosen = -1
     best = -1.0
@@ -110,7 +110,7 @@ def grow(ground: Ground, start: Array, low: int, high: int) -> tuple[Array, floa
     n = len(ground.read)
     asked = as_int(start[0])
     nodes = np.flatnonzero(ground.read)
-    group = _Group(np.zeros(n, np.bool_), np.zeros(n, np.int32), np.zeros(n), np.zeros(4))
+    group = _Growing(np.zeros(n, np.bool_), np.zeros(n, np.int32), np.zeros(n), np.zeros(4))
     for v in start:
         _move(ground, group, as_int(v), 1)
     kept = group.member.copy()

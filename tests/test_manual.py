@@ -27,28 +27,64 @@ def blocks(page, language):
     return re.findall(rf"(?s)```{language}\n(.*?)```", text(page))
 
 
-def test_the_fraud_ring_example(server, cypher, tmp_path):
-    """Each block runs in turn, and prints what the page shows. UPDATE_DOCS=1 puts that on the page."""
-    page, variables, printed = text("fraud-rings.md"), "", ""
-    for language, block in re.findall(r"(?s)```(\w+)\n(.*?)```", page):
+def follow(page, folder, cypher=None, env=None):
+    """Run each block in turn, and compare each output with the page's. UPDATE_DOCS=1 puts it on the page.
+
+    Returns the rows of the last Cypher.
+    """
+    updated, variables, printed, rows = text(page), "", "", None
+    functions = f'python() {{ "{sys.executable}" "$@"; }}\ndensek() {{ python -m neo4j_densek "$@"; }}\n'
+
+    def run(*command):
+        done = subprocess.run(
+            command, cwd=folder, env=os.environ | (env or {}), capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return re.split(r"\n[\d,]+ nodes and", done.stdout)[0]
+
+    for language, block in re.findall(r"(?s)```(\w+)\n(.*?)```", text(page)):
         if language == "cypher":
             rows = cypher(block)
-        elif language == "toml":
-            (tmp_path / "jobs.toml").write_text(block)
-        elif language == "sh":
-            script = f'densek() {{ "{sys.executable}" -m neo4j_densek "$@"; }}\n{variables}{block}'
-            variables += "".join(re.findall(r"(?m)^\w+='[^']*'\n", block))
-            env = {**os.environ, **server.credentials}
-            done = subprocess.run(
-                ["bash", "-ec", script], cwd=tmp_path, env=env, capture_output=True, text=True
+            printed = "".join(
+                "  ".join(f"{value:.4g}" for value in row) + "\n" for row in rows if is_numbers(row)
             )
-            assert done.returncode == 0, done.stderr
-            printed = re.split(r"\n[\d,]+ nodes and", done.stdout)[0]
+        elif language == "toml":
+            (folder / "jobs.toml").write_text(block)
+        elif language == "python":
+            printed = run(sys.executable, "-c", block)
+        elif language == "sh":
+            printed = run("bash", "-ec", functions + variables + block)
+            variables += "".join(re.findall(r"(?m)^\w+='[^']*'\n", block))
         elif os.environ.get("UPDATE_DOCS"):
-            page = page.replace(block, printed, 1)
-            PAGES["fraud-rings.md"].write_text(page, "utf-8")
+            updated = updated.replace(f"```text\n{block}", f"```text\n{printed}", 1)
+            PAGES[page].write_text(updated, "utf-8")
         else:
             assert block == printed
+    return rows
+
+
+def is_numbers(row):
+    return all(isinstance(value, int | float) for value in row)
+
+
+def test_the_density_example(tmp_path):
+    follow("density.md", tmp_path)
+
+
+@pytest.mark.gds
+def test_the_enrichment_example(server, cypher, tmp_path):
+    try:
+        [(accuracy,)] = follow("enrichment.md", tmp_path, cypher, server.credentials)
+    finally:
+        cypher("CALL gds.graph.drop('authors', false)")
+        cypher("CALL gds.pipeline.drop('funding', false)")
+        cypher("CALL gds.model.drop('funded', false)")
+    assert accuracy > 0.9
+    assert cypher("MATCH (a:Author) WHERE a.id < 300 RETURN count(DISTINCT a.densekCommunity)") == [(40,)]
+
+
+def test_the_fraud_ring_example(server, cypher, tmp_path):
+    rows = follow("fraud-rings.md", tmp_path, cypher, server.credentials)
     assert [(number, sorted(clients)) for number, clients in rows] == [(0, list(range(11, 2000, 300)))]
     assert "promo0@example.com" in (tmp_path / "rings.html").read_text("utf-8")
     assert [row[:3] for row in cypher(blocks("tracking.md", "cypher")[0])] == [("densekCommunity", 0, 12)]

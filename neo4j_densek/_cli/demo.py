@@ -20,6 +20,13 @@ if TYPE_CHECKING:
 _PAYMENTS = {"node_labels": "Account", "relationship_types": "PAYS"}
 _IDENTITIES = {"relationship_types": "HAS", "node_key": "name", "objective": "leads"}
 _QUESTIONS: dict[str, dict[str, Any]] = {
+    "Which are the closest communities of ten accounts or more, by who pays whom?": {
+        **_PAYMENTS,
+        "objective": "clusters",
+        "min_size": 10,
+        "min_edge_density": 0.6,
+        "write_property": "densekCluster",
+    },
     "Which accounts share phones and e-mail addresses?": {**_IDENTITIES, "write_property": "densekLead"},
     "Two accounts are confirmed frauds. Who else?": {
         **_IDENTITIES,
@@ -48,7 +55,7 @@ def demo(
     ] = False,
     seed: Annotated[int, Option(min=0, metavar="N", help="Generates another graph.")] = 0,
 ) -> None:
-    """Start a local Neo4j, plant fraud rings behind a busy core, and find them."""
+    """Start a local Neo4j, plant groups behind a busy core, and find them."""
     from .._database import demo as statements
     from .._local import payments, plugin
     from .._local.server import LocalNeo4j

@@ -44,6 +44,9 @@ def _density() -> None:
     Peeling.quick(path, NEVER)
     sparse.is_simple(path.arrays)
     flow.weight_above(path.arrays, path.nodes[:1], np.zeros(1), np.zeros(path.n))  # only after a wrong guess
+    strip = np.arange(6000).reshape(-1, 3)  # a cut so slow that it starts again from electrical currents
+    rungs = [np.column_stack([one[:-1].ravel(), one[1:].ravel()]) for one in (strip, strip.T)]
+    compute.scores(Graph.from_edges(np.concatenate(rungs)), Job())
     with suppress(InputError):
         join(path, path.nodes[[0, 5, 9]], 4)
 

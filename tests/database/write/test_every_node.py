@@ -77,8 +77,9 @@ def test_overlap_writes_the_list_and_clears_it(db, cypher, name):
         assert sorted(numbers) == [at for at, one in enumerate(found) if node in one.nodes]
         assert main[node] == [*numbers, -1][0]
     assert counters(db.write(**keys, fill=True)) == (0, 48, 0)
-    assert counters(db.write(**keys, count=2))[2] == 15
-    assert labelled(cypher, name or "densekCommunities").keys() == set("abcdefghijk")
+    kept = {*found[0].nodes, *found[1].nodes}
+    assert counters(db.write(**keys, count=2))[2] == 3 * (16 - len(kept))
+    assert labelled(cypher, name or "densekCommunities").keys() == kept
 
 
 def test_the_users_own_list_is_safe(db, cypher):

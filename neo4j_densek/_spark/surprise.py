@@ -53,7 +53,7 @@ def communities(remote: RemoteGraph, job: Job) -> list[Community]:
         )
     if not sizes:
         return []
-    finder = _Finder(remote, job, sizes)
+    finder = _RingFinder(remote, job, sizes)
     groups = finder.settle(*finder.discover())
     if finder.clock.cut_short:
         log.warning("The time limit cut the search short, so there may be more groups. Allow it more time.")
@@ -71,7 +71,7 @@ def communities(remote: RemoteGraph, job: Job) -> list[Community]:
     return [one for one in ordered if one.p_value <= most and one.density >= least][: job.count]
 
 
-class _Finder:
+class _RingFinder:
     def __init__(self, remote: RemoteGraph, job: Job, sizes: range) -> None:
         self._remote, self._tables, self._sizes, self._seed = remote, remote.tables, sizes, job.seed % 2**64
         self._bar = math.log(len(sizes) / max(job.max_p_value or 0, search.MAX_P_VALUE))

@@ -7,13 +7,15 @@ import csv
 import io
 import os
 import re
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from .._errors import InputError, marked
 from .._graph.columns import words
 from .._graph.columns.choice import column_index
-from .._graph.columns.sample import INDEX_NAME, Column, why_no_nodes
+from .._graph.columns.sample import Column, why_no_nodes
+from .._graph.flagged import CASE_WORDS, is_column_name
 from .._marks import key
 from .._notices import log
 from .._values import flags
@@ -23,8 +25,7 @@ from .layout import SUMMARY, Layout
 
 Rows = list[list[str]]
 _SAMPLED = 1000  # rows
-_CASE_WORDS = frozenset({"case", "alert", "ticket", "report", "sar"})  # these number the list's own rows
-_ABOUT_A_CASE = frozenset({"reason", "opened", "closed", "reported", "fraud", "flagged"})
+_VERDICTS = ("fraud", "flagged", "reported", "closed")
 _NO_ROW = re.compile(r"#(\s.*|#.*)?|sep=.|[\s,;|\"]*")
 
 
@@ -63,11 +64,7 @@ def _rows(content: str, has_columns: bool) -> Rows:
         raise InputError(f"It has a stray or unclosed quote ({error}). Correct it.") from None
     width = max(map(len, rows))
     rows = [row + [""] * (width - len(row)) for row in rows]
-    for at, row in enumerate(rows[1:3], 1):
-        titled = all(not any(above[1:]) and " " in above[0] for above in rows[:at])
-        if titled and any(row[1:]) and _is_header(row):
-            return rows[at:]
-    return rows
+    return rows[_header_at(rows) or 0 :]
 
 
 def _delimiter(lines: list[str], has_columns: bool) -> str | None:
@@ -77,35 +74,40 @@ def _delimiter(lines: list[str], has_columns: bool) -> str | None:
     if mark is None or has_columns:
         return mark
     rows = [Layout(mark).split(f"{line}{mark}x")[:-1] for line in lines]
-    if len(rows) > 1 and any(len(row) > 1 and _is_header(row) for row in rows[:3]):
+    spaced = mark == "," and all(line.count(",") == line.count(", ") for line in lines)
+    at = _header_at(rows) if len(rows) > 1 else None
+    if at is not None and len(rows[at]) > 1 and _has_known_names(rows[at:], all if spaced else any):
         return mark
     if len(rows) < 2 or min(map(len, rows)) < 2 or mark == "|":
         return None
-    spaced = all(line.count(",") == line.count(", ") for line in lines)
-    return None if mark == "," and spaced and not _is_verdict([row[-1] for row in rows]) else mark
+    return None if spaced and not _is_verdict([row[-1] for row in rows]) else mark
 
 
 def _unquoted(cell: str) -> str:
     return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
 
 
-def _is_header(row: list[str]) -> bool:
-    """Names that are known, with no value among them; or the numbers that pandas gives to columns."""
-    names = [name for name in row if name]
-    if names == list(map(str, range(len(names)))):
-        return len(names) > 1 or row == ["", "0"]
-    known = [name for name in names if _is_known(name)]
-    return (
-        2 * len(known) >= len(names)
-        and not any(re.search(r"\d\d|@", name) for name in names)
-        and (_is_known(names[0]) or len(known) > 1)
-    )
+def _header_at(rows: Rows) -> int | None:
+    """The row that names the columns, below up to two titles. pandas numbers columns that have no name."""
+    for at, row in enumerate(rows[:3]):
+        names = list(filter(None, row))
+        if row == ["", "0"] or (len(names) > 1 and names == list(map(str, range(len(names))))):
+            return at
+        is_title = len(names) == 1 and " " in row[0] and any(rows[-1][1:]) and not is_column_name(row[0], [])
+        if not is_title:
+            has_values = any(re.search(r"\d\d|@", name) for name in names)
+            return at if not has_values and _has_known_names(rows[at:], any) else None
+    return None
 
 
-def _is_known(name: str) -> bool:
-    named = set(words.words(name))
-    known = named & (words.KNOWN | words.PROSE | _CASE_WORDS | _ABOUT_A_CASE)
-    return bool(known) and (not re.search(r"\d", name) or bool(INDEX_NAME.fullmatch(name)))
+def _has_known_names(rows: Rows, which: Callable[[Iterable[bool]], bool]) -> bool:
+    """In the first row. Beside an id, a word such as fraud is a value."""
+
+    def is_known(at: int, name: str) -> bool:
+        below = [row[at] for row in rows[1:_SAMPLED] if at < len(row)]
+        return is_column_name(name, below) and not (at and name.lower() in _VERDICTS)
+
+    return which(is_known(at, name) for at, name in enumerate(rows[0]))
 
 
 def _is_verdict(cells: list[str]) -> bool:
@@ -119,7 +121,7 @@ def _ids(rows: Rows, column: str | int | None, path: Path) -> list[str]:
     if column is None and not any(any(row[1:]) for row in rows):
         return _without_numbered_header([row[0] for row in rows if row[0]], path)
     by_name = isinstance(column, str) and not column.isdigit()
-    names = rows[0] if by_name or _is_header(rows[0]) else []
+    names = rows[0] if by_name or _header_at(rows) == 0 else []
     body = [row for row in rows[bool(names) :] if row != names]
     columns = [list(cells) for cells in zip(*body, strict=True)]
     if not body:
@@ -178,13 +180,16 @@ def _column_of_ids(names: list[str], cells: Rows, path: Path) -> int:
 def _may_hold_ids(column: Column) -> bool:
     if all(cell.lower() in MISSING for cell in column.cells):
         return False
-    if column.words & (_CASE_WORDS | _ABOUT_A_CASE) and not column.words & (words.NODE | words.THING):
+    if column.words & CASE_WORDS and not column.words & (words.NODE | words.THING):
         return False
     fault = why_no_nodes(column)
     return fault is None or (fault == "an id for each row" and column.words <= words.KEY)
 
 
 def _is_remark(column: Column, first: Column) -> bool:
-    """Words beside a first column of codes. Numbers that count the rows are no codes."""
-    coded = first.all_match(r".*[\d@].*") and not (first.counts_rows and first.integers[0] <= 1)
-    return coded and column.all_match(r"[^\d@]*|.* .*")
+    """Words beside a first column of codes, or one word in every row. Row numbers are no codes."""
+    if first.counts_rows and first.integers[0] <= 1:
+        return False
+    if len(column.distinct) == 1 < len(first.distinct):
+        return True
+    return first.all_match(r".*[\d@].*") and column.all_match(r"[^\d@]*|.* .*")

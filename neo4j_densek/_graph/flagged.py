@@ -17,7 +17,14 @@ from .columns import words
 from .graph import Graph, find_ids, ids_of, keys_of, kinds_of
 from .ids import as_column
 
-_REMARK = re.compile(r"(?s)\s+(#|//).*")
+_REMARK = re.compile(r"(?s)\s+(#(?!\d)|//).*")  # Store #12 is an id
+_GUARDED = re.compile(r"""^'([^']+)$|^="(.+)"$""")  # as text, against a spreadsheet
+# Columns of such names tell of the case, and do not hold its node.
+CASE_WORDS = frozenset(
+    {"case", "alert", "ticket", "report", "sar"}
+    | {"reason", "opened", "closed", "reported", "fraud", "flagged"}
+)
+COLUMN_WORDS = words.KNOWN | words.PROSE | CASE_WORDS
 _SHOWN = 3  # of the ids that the graph lacks
 
 
@@ -51,14 +58,16 @@ def flagged_nodes(graph: Graph, ids: Sequence[Any]) -> Array:
     return np.unique(nodes[nodes >= 0])
 
 
-def look_up(graph: Graph, ids: list[Any]) -> Array:
-    return _Matcher(graph).look_up(ids)
-
-
 def _is_heading(ids: list[Any]) -> bool:
     """A list of one column keeps its header, since only the graph tells that from an id."""
-    named = set(words.words(str(ids[0])))
-    return len(ids) > 1 and bool(named & words.KNOWN) and not any(map(str.isdigit, named))
+    return len(ids) > 1 and is_column_name(str(ids[0]), list(map(str, ids[1:100])))
+
+
+def is_column_name(text: str, below: list[str]) -> bool:
+    """Whether it has only words that name columns, or some such word and stands above codes."""
+    known = [word in COLUMN_WORDS for word in words.words(text)]
+    above_codes = all(re.search(r"[\d@]", cell) for cell in below if cell) and any(below)
+    return any(known) and not re.search(r"[\d@]", text) and (all(known) or above_codes)
 
 
 class _Matcher:
@@ -149,6 +158,7 @@ class _Matcher:
 
 def _cleaned(one: Any) -> str:
     text = _REMARK.sub("", str(one)).strip()
+    text = _GUARDED.sub(r"\1\2", text)
     return re.sub(r"^((?:.*:)?-?\d{1,15})\.0+$", r"\1", text)
 
 

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from .._kernels.jit import Array
 from .epochs import SECOND, from_fields
-from .time_formats import MONTHS, SPELLINGS
+from .time_formats import MONTHS, SPELLINGS, ZONE_NAMES
 
 _NAIVE = pa.timestamp("us")
 _AWARE = pa.timestamp("us", "UTC")
@@ -83,7 +83,7 @@ def _from_fields(fields: pa.StructArray) -> tuple[Array, Array, Array]:
     wall, valid = from_fields(year, month, read("day", absent=1), hour, read("minute"), read("second"))
     if "fraction" in names:
         wall += np.asarray(pc.utf8_rpad(fields.field("fraction"), 6, "0").cast(pa.int64()))
-    offsets = read("offset", _offset)
+    offsets = read("offset", _offset) + read("zone", lambda name: 3600 * ZONE_NAMES[name.casefold()])
     valid &= ~contradicts & (np.abs(offsets) <= _LARGEST_OFFSET)
     if "region" in names:
         regions = pc.if_else(pc.equal(fields.field("offset"), ""), fields.field("region"), "")

@@ -32,10 +32,16 @@ _CLOCK = (
     rf"(?:{_SPACE}*{_HALF})?"
 )
 _PACKED_CLOCK = rf"(?P<hour>\d\d)(?P<minute>\d\d)(?:(?P<second>\d\d)(?:[.,]{_FRACTION})?)?"
-# An offset decides, so any name may follow it. An abbreviation alone does not: CST is three zones.
+# The hours of those abbreviations that have one meaning. CST, PST, IST and BST each have several.
+ZONE_NAMES = {
+    "wet": 0, "west": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3, "jst": 9,
+    "est": -5, "edt": -4, "mst": -7, "mdt": -6, "pdt": -7,
+}  # fmt: skip
+# An offset decides, so any name may follow it.
 _OFFSET = r"(?:utc|gmt)?(?P<offset>[-+]\d\d?(?::?\d\d(?::\d\d)?)?)(?: [a-z]{2,5}| [-+]\d+| \(.*\))?"
+_ZONE_NAME = f"(?P<zone>{'|'.join(ZONE_NAMES)})"
 _REGION = r"(?P<region>\[[^\]]+\]| ?[a-z]+/[-+/\w]+)"
-_ZONE = rf"(?: ?(?:z|utc|gmt|{_OFFSET}))?{_REGION}?"
+_ZONE = rf"(?: ?(?:z|utc|gmt|{_OFFSET}|{_ZONE_NAME}))?{_REGION}?"
 _THEN = rf"(?:,?{_SPACE}+(?:at )?)"
 _TIME = rf"(?:(?:{_THEN}|[-t:_]){_CLOCK}{_ZONE}|z| utc)?"
 _MARK = "[-/. ]"

@@ -38,9 +38,6 @@ class GroupAround(NamedTuple):
         return self.csr.degrees[self.members]
 
 
-Group = GroupAround
-
-
 class _Batch(NamedTuple):
     ids: Array
     most_links: int

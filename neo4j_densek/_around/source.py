@@ -34,8 +34,6 @@ class BatchLinks(NamedTuple):
         return BatchLinks(owners[kept], self.neighbours[kept], weights, self.hubs[positions])
 
 
-Rows = BatchLinks
-
 # Takes distinct ids, and the most links that a node may have without being a hub. Ids come in arrays of
 # integers or of objects, as from `ids.as_column`.
 Source = Callable[[Array, int], BatchLinks]

@@ -23,6 +23,11 @@ _COLUMNS = ("id", "name", "status", "attempts", "createdAt", "finishedAt", "comm
 JobStatus = StrEnum("JobStatus", {name: name for name in JOB_STATUSES})  # type: ignore[misc]
 
 
+class JobMode(StrEnum):
+    write = "write"
+    stream = "stream"
+
+
 def _show(jobs: list[dict[str, Any]], form: Format) -> None:
     from .._database.queue import why_waiting
 
@@ -63,6 +68,14 @@ def submit(
     spark: SparkOptions,
     login: LoginOptions,
     name: Annotated[str | None, Option(metavar="TEXT", help="A note to know the job by.")] = None,
+    mode: Annotated[
+        JobMode,
+        Option(
+            "--mode",
+            metavar="MODE",
+            help="write, or stream, which only reads. --wait then prints its summary.",
+        ),
+    ] = JobMode.write,
     wait: Annotated[
         bool, Option("--wait", help="Wait for the job to end; exit 1 unless it is DONE.")
     ] = False,
@@ -77,6 +90,8 @@ def submit(
     keys = job_keys(given)
     check_method(Job(**keys))
     properties = {camel(key): value for key, value in keys.items()}
+    if mode is JobMode.stream:  # a write names none, so that a worker of any release takes it
+        properties["mode"] = mode.value
     job_of(properties, WorkerSettings(allowed=("*",)))
     with login.connect() as connection:
         queue = Queue(connection)
@@ -87,6 +102,8 @@ def submit(
         while wait:
             job = [*queue.find(job_id=job_id), {"status": "deleted"}][0]
             if job.get("status") == "DONE":
+                if mode is JobMode.stream:
+                    print(job["summary"])
                 return
             if job.get("status") not in ("QUEUED", "RUNNING"):
                 raise DensekError(f"The job is {job.get('status')}. {job.get('error', '')}".strip())

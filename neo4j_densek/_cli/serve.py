@@ -45,8 +45,14 @@ class Http:
     ] = None
     max_request_size: Annotated[str, option("SIZE", "The largest graph from the plugin.")] = "1g"
     max_solves: Annotated[
-        int, Option(metavar="N", min=1, max=1000, help="Solves at once for the plugin.")
+        int,
+        Option(
+            metavar="N", min=1, max=1000, help="Solves at once for the plugin, and as many calls with around."
+        ),
     ] = 8
+    max_wait: Annotated[
+        float, Option(metavar="SECONDS", min=0, max=3600, help="How long a further call waits for its turn.")
+    ] = 10
 
 
 @dataclass
@@ -91,7 +97,7 @@ def serve(
     with ExitStack() as running:
         worker = _worker(work, login, stopping, running)
         url = running.enter_context(
-            serving(Settings(http.host, http.port, token.strip(), limit, http.max_solves))
+            serving(Settings(http.host, http.port, token.strip(), limit, http.max_solves, http.max_wait))
         )
         console.log.info("Listening", extra={"fields": {"url": url, "worker": worker is not None}})
         threading.Thread(target=warm_up, args=(False,), name="densek-warm", daemon=True).start()

@@ -6,7 +6,7 @@ times are the database's, so workers' clocks do not matter.
 
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import uuid4
 
 import neo4j
@@ -52,6 +52,14 @@ class Claim:
         return {"node": self.node, "token": self.token}
 
 
+class Written(NamedTuple):
+    """The keys of the properties that a job node writes, each with its default, for each kind of write."""
+
+    plain: list[list[str | None]]
+    overlapping: list[list[str | None]]
+    without_communities: list[list[str | None]]
+
+
 def why_waiting(job: dict[str, Any]) -> str | None:
     """What may keep a job from ever running, if anything."""
     status = job.get("status")
@@ -85,17 +93,29 @@ class Queue:
                 if "AlreadyExists" not in error.code:  # another worker got there first
                     raise
 
-    def claim(self, worker: str, lease: float, schedules: dict[str, list[str]]) -> Claim | None:
+    def claim(
+        self,
+        worker: str,
+        lease: float,
+        schedules: dict[str, list[str]],
+        written: Written,
+        quick: bool = False,
+    ) -> Claim | None:
         """Take the oldest job that writes no property of a running one, and whose schedule we know.
+
+        A `quick` one only reads the groups around some nodes.
 
         `_claim` is unique, so setting it waits for any other claim to commit. That is what keeps
         two claims of different jobs from both missing a conflict.
         """
         token = str(uuid4())
-        own = """[coalesce(j.writeProperty, 'densekCommunity'), coalesce(j.densityProperty, 'densekDensity'),
-                  j.scoreProperty, j.riskProperty]"""
+        keys = """CASE WHEN j.mode = 'stream' THEN []
+                       WHEN j.writeCommunities = false THEN $without_communities
+                       WHEN j.overlap = true THEN $overlapping ELSE $plain END"""
+        own = f"[key IN {keys} | coalesce(j[key[0]], key[1])]"
         query = f"""
             MATCH (j:{JOB} {{status: 'QUEUED'}})
+            WHERE NOT $quick OR (j.mode = 'stream' AND j.around IS NOT NULL AND j.gdsGraph IS NULL)
             WITH j, CASE WHEN j.schedule IS :: STRING NOT NULL THEN $schedules[j.schedule]
                          ELSE [name IN {own} WHERE name IS :: STRING NOT NULL] END AS writes
             WHERE writes IS NOT NULL AND {_FREE}
@@ -111,7 +131,8 @@ class Queue:
                 REMOVE {", ".join(f"j.{name}" for name in RESULTS)}
             }}
             RETURN won, elementId(j), properties(j)"""
-        while found := self._run(query, token=token, worker=worker, lease=lease, schedules=schedules):
+        values = {"token": token, "worker": worker, "lease": lease, "schedules": schedules, "quick": quick}
+        while found := self._run(query, **values, **written._asdict()):
             if found[0][0]:
                 return Claim(found[0][1], token, found[0][2])
         return None

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._around.search import Group, groups_around
+from .._around.search import GroupAround, groups_around
 from .._around.source import Source, in_memory
 from .._graph.graph import Graph, csr_of, ids_of, nodes_in_order
 from .._graph.sets import Sets
@@ -26,11 +26,11 @@ def in_graph(graph: Graph, job: Job, watcher: Watcher, starts: Starts) -> Groups
     return Groups(described(groups, lambda nodes: ids_of(graph, nodes)), members)
 
 
-def search(source: Source, ids: Array, job: Job) -> list[Group]:
+def search(source: Source, ids: Array, job: Job) -> list[GroupAround]:
     return groups_around(source, ids, job.k or job.min_size, job.k or job.max_size)
 
 
-def described(groups: Sequence[Group], names: Names) -> list[Community]:
+def described(groups: Sequence[GroupAround], names: Names) -> list[Community]:
     """No figure against chance is given, since those need the whole graph's totals."""
     asked = [names(group.ids[[group.asked]])[0] for group in groups]
     sizes = np.array([len(group.members) for group in groups])

@@ -14,6 +14,7 @@ FILE, PROCEDURE, IN_MEMORY = (
     "A projection, report, profile, estimate or table of nodes",
 )
 AROUND, OVERLAP, NO_COMMUNITIES = "With around", "With overlap", "Without communities"
+NEIGHBOURHOOD = "With around, in a database"
 WRITE, NODE_TABLE = "A write", "The table of nodes"
 objective = "The objective {!r}".format
 
@@ -51,6 +52,10 @@ LIMITS: dict[str, dict[str, str]] = {
         "count include min_density min_per_label min_edge_density overlap max_p_value max_q_value method rho "
         "max_gap": f"{key.around} gives one group for each node, so it cannot take {{key}}. Leave that out.",
         "track": f"{key.around} stores nothing, so it cannot take {{key}}. Leave that out.",
+    },
+    NEIGHBOURHOOD: {
+        "max_degree": f"{key.around} reads too little to know each neighbour's degree, so it cannot "
+        f"take {{key}}. It passes over hubs by itself; leave others out with {key.exclude}."
     },
     OVERLAP: {
         "track": f"{{key}} needs each node in one community, so it cannot take {key.overlap}. Leave one out."

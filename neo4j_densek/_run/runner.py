@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from .._graph.graph import Graph, window_of
@@ -19,6 +20,7 @@ from . import Detail, File, SparkFrame
 
 if TYPE_CHECKING:
     from .._database.connection import Connection
+    from .._database.read.by_steps import Read
     from .._database.read.projection import Projection
     from .._database.write.writeback import Fence
     from .._jobs.flagged import Assessment
@@ -93,10 +95,12 @@ def examine(
         if detail or (names_members(job) and mode != "nodes"):
             found = identify.identified(graph, job, found, identify.by_columns(graph))
         return Examined(graph, job, found)
-    from . import on_database
+    from . import around, on_database
 
     limits.check(job, limits.IN_MEMORY)
     check_method(job)
+    if around.is_local(job):
+        return around.examine(source, job, mode, watcher, detail)
     return on_database.examine(source, job, mode, watcher, detail)
 
 
@@ -108,14 +112,24 @@ def nodes(source: LocalSource, job: Job, watcher: Watcher = UNWATCHED) -> NodeTa
 
 
 def examine_shipped(
-    projected: Projection, job: Job, mode: str, began: float, watcher: Watcher, with_members: bool
+    projected: Projection, job: Job, mode: str, began: float, watcher: Watcher, read: Read | None
 ) -> Examined:
-    """As `examine`, for what the plugin has read. It fills in the members' labels and properties itself."""
+    """As `examine`, for what the plugin has read. `read` has it read more, unless it is too old for that."""
     job = settled(job, projected.selection, projected.nodes.by_element_id)
-    found = answer.run(projected.graph, job, mode, millis_since(began), watcher, traits=projected.traits)
-    if with_members:
-        found = identify.identified(projected.graph, job, found, lambda nodes: {})
+    labels_of = partial(_labels_of, read, projected) if read and projected.has_nodes else None
+    millis = millis_since(began)
+    found = answer.run(
+        projected.graph, job, mode, millis, watcher, traits=projected.traits, labels_of=labels_of
+    )
     return Examined(projected.graph, job, found._replace(node_ids=projected.nodes.ids))
+
+
+def _labels_of(read: Read, projected: Projection, nodes: Array) -> list[str]:
+    from .._database.read import hub_labels
+
+    ids = projected.nodes.ids[nodes].tolist()
+    found, labels = read(hub_labels.STATEMENT, {"ids": ids})[0]
+    return hub_labels.kinds(ids, found, labels, projected.selection)
 
 
 def recall(connection: Connection, job: Job, stored: Callable[[Graph, Job], Answer]) -> Examined:

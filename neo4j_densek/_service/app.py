@@ -5,11 +5,13 @@ import json
 import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 
 import prometheus_client
 
+from .._database.read.by_steps import Read
 from .._errors import CancelledError, InputError, ResourceError, marked
 from .._jobs.compute import Watcher
 from .._jobs.job import in_cypher_terms
@@ -17,9 +19,11 @@ from .._notices import log
 from .._version import __version__
 from .._workers import metrics
 from . import routes, wire
+from .conversation import Conversations
+from .turns import BusyError, Lane
 
 _ROUTES = {"/health": "GET", "/metrics": "GET"} | {
-    f"/v1/{name}": "POST" for name in ("check", "solve", "estimate", "methods")
+    f"/v1/{name}": "POST" for name in ("check", "solve", "around", "reply", "estimate", "methods")
 }
 
 
@@ -30,6 +34,7 @@ class Settings:
     token: str | None = field(default=None, repr=False)
     max_request_bytes: int = 2**30
     max_solves: int = 8
+    max_wait: float = 10.0
 
     def admits(self, authorization: str) -> bool:
         """Whether a request with this Authorization header may be served."""
@@ -45,8 +50,12 @@ class _RefusalError(Exception):
 class App:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._slots = threading.Semaphore(settings.max_solves)
         self.stopping = threading.Event()
+        self._conversations = Conversations(self.stopping)
+        self._solves = Lane(settings.max_solves, settings.max_wait)
+        self._lookups = Lane(
+            settings.max_solves, settings.max_wait
+        )  # of their own, so no solve holds them up
 
     def __call__(self, environ: dict[str, Any], start_response: Callable[..., Any]) -> Iterable[bytes]:
         path, status = environ["PATH_INFO"], HTTPStatus.OK
@@ -86,31 +95,34 @@ class App:
                 HTTPStatus.UNSUPPORTED_MEDIA_TYPE, f"Send the Content-Type {wire.MEDIA_TYPE}."
             )
         request = wire.Reader(environ["wsgi.input"], int(environ.get("CONTENT_LENGTH") or 0))
+        hung_up = environ["waitress.client_disconnected"]
+        begin = self._conversations.begin
         handlers: dict[str, Callable[[], bytes]] = {
             "/v1/check": lambda: routes.check(request, self._settings.max_request_bytes),
             "/v1/methods": routes.methods,
             "/v1/estimate": lambda: routes.estimate(request),
-            "/v1/solve": lambda: self._solve(request, environ["waitress.client_disconnected"]),
+            "/v1/solve": lambda: begin(self._solves, partial(_solve, request), hung_up),
+            "/v1/around": lambda: begin(self._lookups, partial(_around, request), hung_up),
+            "/v1/reply": lambda: self._conversations.resume(request.header(wire.Reply), hung_up),
         }
         return wire.MEDIA_TYPE, handlers[path]()
 
-    def _solve(self, request: wire.Reader, hung_up: Callable[[], bool]) -> bytes:
-        if not self._slots.acquire(blocking=False):
-            raise _RefusalError(
-                HTTPStatus.SERVICE_UNAVAILABLE,
-                f"The densek service is busy: it runs {self._settings.max_solves} solves at once. "
-                "Call again later, or raise `densek serve --max-solves`.",
-            )
-        try:
-            with metrics.SOLVES.track_inprogress(), metrics.SOLVE_SECONDS.time():
-                return routes.solve(request, Watcher(cancelled=lambda: hung_up() or self.stopping.is_set()))
-        finally:
-            self._slots.release()
+
+def _solve(request: wire.Reader, watcher: Watcher, read: Read) -> bytes:
+    with metrics.SOLVES.track_inprogress(), metrics.SOLVE_SECONDS.time():
+        return routes.solve(request, watcher, read)
+
+
+def _around(request: wire.Reader, watcher: Watcher, read: Read) -> bytes:
+    with metrics.LOOKUPS.track_inprogress(), metrics.LOOKUP_SECONDS.time():
+        return routes.around(request, read)
 
 
 def _explain(error: Exception) -> tuple[HTTPStatus, str]:
     if isinstance(error, _RefusalError):
         return error.status, str(error)
+    if isinstance(error, BusyError):
+        return HTTPStatus.SERVICE_UNAVAILABLE, str(error)
     if isinstance(error, InputError):
         return HTTPStatus.BAD_REQUEST, in_cypher_terms(marked(error))
     if isinstance(error, ResourceError):

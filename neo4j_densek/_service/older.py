@@ -5,8 +5,8 @@ It runs whatever statement it is handed, so it is asked for the values at stake.
 
 import numpy as np
 
-from .._database.cypher import any_of, id_of, quote
 from .._database.read import nodes
+from .._database.write import at_stake
 from .._database.write.holders import is_our_name
 from .._errors import InputError
 from .._jobs.job import Job
@@ -21,16 +21,12 @@ def statements(header: wire.Check, job: Job) -> dict[str, str]:
     if header.revision != 3 or header.mode != "write":
         return asked
     if job.risk_property and not is_our_name(job.risk_property):
-        risk = f"n.{quote(job.risk_property)}"
-        asked["risks"] = nodes.by_ids([risk], f"{risk} IS :: INTEGER NOT NULL | FLOAT NOT NULL")
+        asked["risks"] = at_stake.numbers(job.risk_property)
     names = (job.write_property, job.density_property)
     if job.via_labels and not job.gds_graph and not all(map(is_our_name, names)):
         # It takes an event for a former member if that has both properties, or after a query the first.
-        conditions = [f"n.{quote(name)} IS NOT NULL" for name in (names[:1] if job.query else names)]
-        if job.node_labels:
-            conditions.append(f"n{any_of(job.node_labels)}")
-        match = f"MATCH (n{any_of(job.via_labels)}) WHERE {' AND '.join(conditions)}"
-        asked["eventsAtStake"] = f"{match} WITH n LIMIT 1 RETURN collect({id_of('n')})"
+        telling = names[:1] if job.query else names
+        asked["eventsAtStake"] = at_stake.an_event(job.via_labels, job.node_labels, telling)
     return asked
 
 

@@ -13,6 +13,7 @@ from waitress import wasyncore
 from .._errors import InputError, ResourceError
 from .app import App, Settings
 from .gate import gated_channel
+from .turns import MOST_WAITING
 
 
 def _listen(settings: Settings) -> socket.socket:
@@ -42,12 +43,13 @@ def serving(settings: Settings) -> Iterator[str]:
     """Serve in the background, and give the URL. On leaving, running solves are stopped and answered."""
     app, listener = App(settings), _listen(settings)
     channels: dict[int, object] = {}
+    calls = 2 * (settings.max_solves + MOST_WAITING)  # in both lanes
     server = waitress.create_server(
         app,
         map=channels,
         sockets=[listener],
-        threads=settings.max_solves + 4,  # spare ones keep the health route and refusals quick
-        connection_limit=100 + 4 * settings.max_solves,
+        threads=calls + 4,  # spare ones keep the health route and refusals quick
+        connection_limit=100 + 2 * calls,
         max_request_body_size=settings.max_request_bytes + 1,
         channel_request_lookahead=1,  # lets a solve see that its caller has hung up
         inbuf_overflow=2**26,

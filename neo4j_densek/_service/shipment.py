@@ -9,14 +9,9 @@ from .._database.read import by_query, events, nodes, projection, rows, traits
 from .._database.read.links import EdgeCollector
 from .._database.selection import Selection
 from .._errors import InputError
-from .._jobs.job_keys import KEYS, Role
 from .._kernels.jit import Array
 from .._marks import key
-from .._notices import log
-from .._text import camel
 from . import wire
-
-_FOR_WRITING = [name for name, one in KEYS.items() if one.role in (Role.PROPERTY, Role.WRITE)]
 
 
 def statements(wanted: Selection) -> dict[str, str]:
@@ -43,7 +38,6 @@ def unpack(
     if wanted.key and len(known[0]) != len(known[1]):
         raise wire.malformed("it must have one key for each node")
     times = _times(header, len(wanted.times))
-    _note_unused(header)
     found = nodes.NodeSet([known], wanted, header.prefix, lambda: header.unique)
     if wanted.query:
         by_query.check_columns(header.columns, wanted)
@@ -88,16 +82,6 @@ def _with_texts(weights: Array, header: wire.Shipment) -> Array:
     stored = weights.astype(object)
     stored[at] = nodes.objects(texts)
     return stored
-
-
-def _note_unused(header: wire.Shipment) -> None:
-    """A caller may expect these to add a column, or to be written all the same."""
-    unused = [key(name) for name in _FOR_WRITING if header.config.get(camel(name))]
-    if unused and header.mode != "write":
-        log.warning(
-            f"densek.{header.mode} writes nothing, so it ignores {' and '.join(unused)}. "
-            "Call densek.write to store properties."
-        )
 
 
 def lists_of(header: wire.Shipment, name: str, width: int) -> list[list[Any]]:

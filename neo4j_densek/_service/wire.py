@@ -12,7 +12,7 @@ from .._kernels.jit import Array
 FORMATS = (1,)
 MEDIA_TYPE = "application/x-densek"
 Header = TypeVar("Header", bound=BaseModel)
-Mode = Literal["stream", "stats", "write", "estimate"]
+Mode = Literal["stream", "stats", "write", "estimate", "nodes"]
 
 
 class _Header(BaseModel):
@@ -20,7 +20,8 @@ class _Header(BaseModel):
 
     From 2: null bounds, `clearOutside` and notices. From 3: it runs the statements that the service hands it,
     which keys by label, events and flags need, and it sends times and takes members and risks.
-    From 4: it clears no value of an event, or of a kind without risks, that may be the user's.
+    From 4: it clears no value of an event, or of a kind without risks, that may be the user's;
+    it runs statements in the middle of a call; and it takes named arrays.
     """
 
     config: dict[str, Any]
@@ -33,6 +34,18 @@ class Check(_Header):
     mode: Mode | None = None
     own_ids: bool = Field(False, alias="ownIds")
     picked: bool = False
+
+
+class Around(Check):
+    mode: Literal["stream", "stats"]
+    unique: list[tuple[str, str]] = []
+
+
+class Reply(BaseModel):
+    """The rows of the statement that the plugin was last handed. Without any, it gives the call up."""
+
+    conversation: str
+    rows: list[list[Any]] | None = None
 
 
 class Shipment(_Header):

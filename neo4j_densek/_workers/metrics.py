@@ -11,6 +11,8 @@ SOLVES = Gauge("densek_solves_running", "Solves running for the plugin.", regist
 SOLVE_SECONDS = Histogram(
     "densek_solve_seconds", "Solves for the plugin.", buckets=_SECONDS, registry=REGISTRY
 )
+LOOKUPS = Gauge("densek_around_running", "Calls with `around` running for the plugin.", registry=REGISTRY)
+LOOKUP_SECONDS = Histogram("densek_around_seconds", "Calls with `around` for the plugin.", registry=REGISTRY)
 JOBS = Counter("densek_jobs", "Attempts at queued jobs, by how they ended.", ["outcome"], registry=REGISTRY)
 JOB_SECONDS = Histogram("densek_job_seconds", "Attempts at queued jobs.", buckets=_SECONDS, registry=REGISTRY)
 QUEUED = Gauge("densek_jobs_queued", "Job nodes that are QUEUED.", registry=REGISTRY)

@@ -1,4 +1,4 @@
-"""A worker: it claims job nodes and runs them, one at a time, for as long as it is left to."""
+"""A worker: it claims job nodes and runs them, one at a time, and beside them those with `around`."""
 
 import json
 import logging
@@ -9,19 +9,21 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from .. import _notices
 from .._database import community_nodes
-from .._database.queue import BOOKKEEPING, FORMAT_VERSION, Claim, Queue
+from .._database.queue import BOOKKEEPING, FORMAT_VERSION, Claim, Queue, Written
 from .._errors import CancelledError, DatabaseError, DensekError, InputError, UnavailableError, marked
 from .._jobs.compute import Watcher
 from .._jobs.job import Job, from_cypher, in_cypher_terms, outputs, written_properties
+from .._jobs.job_keys import Role, keys_for
 from .._jobs.result import Result
 from .._marks import key
 from .._notices import log
 from .._run import runner
+from .._text import camel
 from .._tracking.tracking import Attempt
 from . import metrics
 from .keeper import Keeper
@@ -29,6 +31,22 @@ from .schedule import Entry
 
 SUMMARISED = 1000  # communities on a job node, some 400 kB: every lock and listing of the node carries them
 _MEMBERS_SUMMARISED = 2000  # with `show`, of all communities together
+_NODES_SUMMARISED = 20_000  # of a job that only reads, likewise
+MODES = ("write", "stream")
+
+
+def _keys_written(job: Job) -> list[list[str | None]]:
+    all_named = job.model_copy(update={name: name for name in keys_for(Role.PROPERTY)})
+    return [[camel(name), getattr(job, name)] for name in written_properties(all_named)]
+
+
+@cache
+def written_keys() -> Written:
+    return Written(
+        plain=_keys_written(Job()),
+        overlapping=_keys_written(Job(objective="clusters", overlap=True)),
+        without_communities=_keys_written(Job().model_copy(update={"write_communities": False})),
+    )
 
 
 @dataclass(frozen=True)
@@ -60,7 +78,14 @@ def job_of(properties: dict[str, Any], rules: WorkerSettings) -> Job:
                 f"and takes no {min(config, default='other value')}."
             )
         return rules.schedule[properties["schedule"]].job
-    job = from_cypher(config)
+    mode = config.pop("mode", "write")
+    if mode not in MODES:
+        raise InputError(f"mode cannot be {mode!r:.80}: it must be 'write' or 'stream'.")
+    job = from_cypher(config, also_known=["mode"])
+    if mode == "stream":
+        return job
+    if job.around:
+        raise InputError(f"{key.around} writes nothing, since its groups may overlap. Set mode to 'stream'.")
     for name, written in written_properties(job).items():
         if not any(fnmatchcase(written, pattern) for pattern in rules.allowed):
             raise InputError(
@@ -80,12 +105,16 @@ class Worker:
     def run(self) -> None:
         """Work until `stopping` is set. Leases and ticks are kept on a thread that no job can hold up."""
         keeper = Keeper(self._queue, self._rules.schedule, self._rules.max_attempts)
-        keeping = threading.Thread(
-            target=self._repeat, args=(keeper.step, False), name="densek-keeper", daemon=True
-        )
-        keeping.start()
+        steps = {"densek-keeper": keeper.step, "densek-quick": partial(self.step, quick=True)}
+        threads = [
+            threading.Thread(target=self._repeat, args=(step, False), name=name, daemon=True)
+            for name, step in steps.items()
+        ]
+        for thread in threads:
+            thread.start()
         self._repeat(self.step, True)
-        keeping.join(5)
+        for thread in threads:
+            thread.join(5)
 
     def _repeat(self, step: Callable[[], bool], prepares: bool) -> None:
         """Repeat a step, at once if it returns true. After a failure, wait longer each time."""
@@ -106,10 +135,10 @@ class Worker:
                     log.error("Cannot use the queue; retrying", extra={"fields": {"error": str(error)}})
                 self._prepared, pause, complaint = False, min(5.0, 2 * pause + 0.2), str(error)
 
-    def step(self) -> bool:
+    def step(self, quick: bool = False) -> bool:
         """Run one job, if there is one."""
         writes = {name: outputs(entry.job) for name, entry in self._rules.schedule.items()}
-        claim = self._queue.claim(self._name, self._rules.lease, writes)
+        claim = self._queue.claim(self._name, self._rules.lease, writes, written_keys(), quick)
         if claim is None:
             return False
         fields = {"job": claim.properties["id"], "attempt": claim.properties["attempts"]}
@@ -125,7 +154,8 @@ class Worker:
         finally:
             finished.set()
         metrics.JOBS.labels(status if status in ("DONE", "FAILED", "CANCELLED", "QUEUED") else "LOST").inc()
-        if status == "DONE" and "statusCounts" in json.loads(changes.get("summary", "{}")):
+        is_tracked = "statusCounts" in json.loads(changes.get("summary", "{}"))
+        if status == "DONE" and is_tracked and not _only_reads(claim):
             community_nodes.close(self._queue.connection, claim.token)
         if status == "DONE" and "schedule" in claim.properties:
             metrics.LAST_DONE.labels(claim.properties["schedule"]).set_to_current_time()
@@ -149,8 +179,12 @@ class Worker:
         try:
             with _notices.collected() as notices:
                 job = job_of(claim.properties, self._rules)
-                attempt = Attempt(str(claim.properties["id"]), attempts > 1, claim.token)
-                result = runner.write(self._queue.tagged(claim), job, watcher, fence, attempt)
+                connection = self._queue.tagged(claim)
+                if _only_reads(claim):
+                    result = runner.read(connection, job, "stream", watcher)
+                else:
+                    attempt = Attempt(str(claim.properties["id"]), attempts > 1, claim.token)
+                    result = runner.write(connection, job, watcher, fence, attempt)
         except CancelledError:
             return {"status": "QUEUED", "attempts": attempts - 1}  # applies only if the job is still ours
         except Exception as error:
@@ -160,9 +194,10 @@ class Worker:
             )
             return {"status": "QUEUED" if again else "FAILED", "error": message}
         summary = _summary(result, notices)
-        for status, count in summary.get("statusCounts", {}).items():
-            metrics.COMMUNITIES.labels(job.write_property, status).set(count)
-        counts = {"communityCount": len(result), "nodePropertiesWritten": result.node_properties_written}
+        if not _only_reads(claim):
+            for status, count in summary.get("statusCounts", {}).items():
+                metrics.COMMUNITIES.labels(job.write_property, status).set(count)
+        counts = {"communityCount": len(result), "nodePropertiesWritten": result.node_properties_written or 0}
         return {"status": "DONE", "summary": json.dumps(summary), **counts}
 
     def _keep_lease(self, claim: Claim, finished: threading.Event, lost: threading.Event) -> None:
@@ -184,16 +219,23 @@ class Worker:
                     raise
 
 
+def _only_reads(claim: Claim) -> bool:
+    return claim.properties.get("mode") == "stream"
+
+
 def _summary(result: Result, notices: list[str]) -> dict[str, Any]:
     """A long list is cut. If it is tracked, what has changed stays."""
     summary = result.to_dict()
     rows = summary["communities"]
     kept = sorted(range(len(rows)), key=lambda i: rows[i].get("status") == "SAME")[:SUMMARISED]
     summary["communities"] = [rows[i] for i in sorted(kept)]
-    room = _MEMBERS_SUMMARISED
-    for row in summary["communities"]:
-        if "members" in row:
-            row["members"], room = row["members"][:room], max(0, room - len(row["members"]))
+    for name, room in (("members", _MEMBERS_SUMMARISED), ("nodes", _NODES_SUMMARISED)):
+        for row in summary["communities"]:
+            if name in row:
+                row[name] = row[name][:room]
+                room -= len(row[name])
+    if omitted := sum(row["size"] - len(row["nodes"]) for row in summary["communities"] if "nodes" in row):
+        summary["nodesOmitted"] = omitted
     if "gone" in summary:
         summary["gone"] = summary["gone"][:SUMMARISED]
     if len(result) > SUMMARISED:

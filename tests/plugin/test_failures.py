@@ -36,11 +36,13 @@ def solving(service, count):
 
 def test_terminating_stops_the_solve_and_frees_its_slot(start, cypher, pool):
     hard_graph_in(cypher)
-    service = start("--max-solves", 1)
+    service = start("--max-solves", 1, "--max-wait", 1)
     calling = pool.submit(cypher, ENDLESS)
     solving(service, 1)
-    with pytest.raises(ClientError, match=r"busy.*--max-solves"):
+    with pytest.raises(ClientError, match=r"busy.*waited 1 s.*--max-solves"):
         cypher("CALL densek.stats()")
+    quick = "CALL densek.stats({around: [0], nodeKey: 'name', k: 3}) YIELD size RETURN size"
+    assert cypher(quick) == [(3,)]
     [(transaction,)] = cypher(
         "SHOW TRANSACTIONS YIELD transactionId, currentQuery WHERE currentQuery = $q RETURN transactionId",
         q=ENDLESS,

@@ -196,7 +196,7 @@ def test_the_catalogue(cypher):
         "SHOW PROCEDURES YIELD name, mode, description "
         "WHERE name STARTS WITH 'densek' AND description <> '' RETURN name, mode"
     )
-    modes = dict.fromkeys(("stream", "stats", "estimate", "methods"), "READ") | {"write": "WRITE"}
+    modes = dict.fromkeys(("stream", "stats", "nodes", "estimate", "methods"), "READ") | {"write": "WRITE"}
     assert dict(shown) == {f"densek.{name}": mode for name, mode in modes.items()}
     assert cypher("RETURN densek.version()") == [(dk.__version__,)]
     assert cypher("CALL densek.methods() YIELD name RETURN name") == [

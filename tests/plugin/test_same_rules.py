@@ -18,9 +18,11 @@ pytestmark = pytest.mark.usefixtures("live_service")
 PAIRS = "MATCH (a)-[r]->(b) RETURN a AS source, b AS target"
 BOTH = {"densekCommunity": 0, "densekDensity": 2.0}
 OLD = {"densekCommunity": 0, "densekDensity": 9.0}
+BLANK = {"densekCommunity": -1, "densekDensity": 0.0}
 RING = dict.fromkeys("abcde", BOTH)
 RING_AS_RING = {name: {"ring": 0, "densekDensity": 2.0} for name in "abcde"}
 ACCOUNTS = {"node_labels": ["Account"]}
+OVERLAP = {"objective": "clusters", "overlap": True, "overlap_property": "teams", **ACCOUNTS}
 IN_GDS = "MATCH (a:Account)-->(b:Account) WITH gds.graph.project('t', a, b) AS g RETURN 1"
 BY_NUMBER = "MATCH (a)-->(b) WITH gds.graph.project('t', id(b) + 1, id(a) + 1) AS g RETURN 1"
 
@@ -170,6 +172,65 @@ CASES = {
         {"x": "Pay"},
         after=RING_AS_RING,
     ),
+    # A value on every node, or on none
+    "fill numbers every node": Case(
+        {"fill": True},
+        {"p": OLD, "q": BLANK},
+        after={**RING, **dict.fromkeys("pqrsxyz", BLANK)},
+        counts=(22, 2, 0),
+    ),
+    "a later write clears the blanks": Case({}, {"z": BLANK}, after=RING, counts=(10, 0, 2)),
+    "a blank outside is no stranger": Case(
+        ACCOUNTS, {"z": BLANK}, {"z": "Closed"}, after={**RING, "z": BLANK}
+    ),
+    "scores alone leave the communities": Case(
+        {"write_communities": False, "score_property": "s", **ACCOUNTS},
+        {"a": OLD, "z": OLD},
+        dict.fromkeys("pqrsxyz", "Closed"),
+        after={**{n: {"s": 2.0} for n in "bcde"}, "a": {**OLD, "s": 2.0}, "z": OLD},
+        counts=(5, 0, 0),
+    ),
+    "overlap writes lists, and clears them": Case(
+        {**OVERLAP, "min_size": 5},
+        {"a": {**BOTH, "teams": [0]}, "b": {**BOTH, "teams": [0, 1]}, "p": {**OLD, "teams": [1]}},
+        dict.fromkeys("xy", "Closed"),
+        after={n: {**BOTH, "teams": [0]} for n in "abcde"},
+        counts=(10, 5, 3),
+    ),
+    "and fills with empty ones": Case(
+        {**OVERLAP, "min_size": 5, "fill": True},
+        {"z": {**BLANK, "teams": []}},
+        dict.fromkeys("xy", "Closed"),
+        after={n: {**BOTH, "teams": [0]} for n in "abcde"} | {n: {**BLANK, "teams": []} for n in "pqrsz"},
+        counts=(27, 3, 0),
+    ),
+    "the user's own list": Case(OVERLAP, {"z": {"teams": ["red"]}}, error="other data in 'teams'"),
+    "a number in place of the list": Case(OVERLAP, {"z": {"teams": 3}}, error="other data in 'teams'"),
+    "around writes nothing": Case({"around": ["a"], "node_key": "name"}, error="around writes nothing"),
+    # Nodes that are left out
+    **{
+        f"{next(iter(leave))} takes back what we gave, {route}": Case(
+            {**leave, **keys, "node_key": "name", "fill": True, "score_property": "densekScore", "k": 4},
+            {"e": {**OLD, "densekScore": 2.0}},
+            {"e": "Account:Test"},
+            "MATCH (n WHERE n.name IN ['p', 'q', 'r', 's', 'y', 'z'])-[r]-() DELETE r",
+            after={n: {**BOTH, "densekDensity": 1.5, "densekScore": 1.5} for n in "abcd"}
+            | {n: {**BLANK, "densekScore": 0.0} for n in "pqrsxyz"},
+            counts=(33, 0, 3),
+        )
+        for leave in ({"exclude": ["e"]}, {"max_degree": 4}, {"exclude_labels": ["Test"]})
+        for route, keys in (("by labels", {}), ("in a query", {"query": PAIRS, **ACCOUNTS}))
+    },
+    **{
+        f"an excluded label needs no key, and keeps its own number {route}": Case(
+            {**keys, "exclude_labels": ["Bank"], "node_key": "name", "write_property": "ring"},
+            {"x": {"ring": 7, "name": None}},
+            {"x": "Bank"},
+            after={**RING_AS_RING, None: {"ring": 7}},
+        )
+        for route, keys in (("by labels", {}), ("in a query", {"query": PAIRS}))
+    },
+    "a typo in an excluded label": Case({"exclude_labels": ["Acount"]}, error="Did you mean 'Account'"),
     # GDS
     "gds: its own ids": Case({"gds_graph": "t"}, setup=BY_NUMBER, error="own ids.*cannot write"),
     "gds: nodes that it lacks are outside": Case(
@@ -247,7 +308,9 @@ def test_a_write(db, cypher, catalogue, case, door):
         assert snapshot(cypher) == before
         return
     counts, notices = door(db, cypher, case.keys)
-    found = {properties.pop("name"): properties for (properties,) in cypher("MATCH (n) RETURN properties(n)")}
+    found = {
+        properties.pop("name", None): properties for (properties,) in cypher("MATCH (n) RETURN properties(n)")
+    }
     assert len(found) == 12 and {name: rest for name, rest in found.items() if rest} == case.after
     assert case.counts in (None, counts)
     assert [bool(re.search(case.notice or "^$", notice)) for notice in notices] == [True] * bool(case.notice)

@@ -18,7 +18,7 @@ SOLVED = {"communities": [], "nodeCount": 0, "edgeCount": 0, "projectMillis": 0,
 @pytest.fixture
 def stand_in(service_port):
     """Gives its replies by route, to change, and the headers that it has heard."""
-    replies = {"/v1/check": dict(CHECKED), "/v1/solve": dict(SOLVED)}
+    replies = {"/v1/check": dict(CHECKED), "/v1/solve": dict(SOLVED), "/v1/reply": dict(SOLVED)}
     heard = {}
 
     class Handler(http.server.BaseHTTPRequestHandler):
@@ -40,13 +40,15 @@ def stand_in(service_port):
     "statement",
     [DELETION, f"CALL () {{ {DELETION} }} RETURN notice", "CALL db.createLabel('X') RETURN 'x' AS notice"],
 )
-@pytest.mark.parametrize("handed_as", ["reads", "followUp"])
+@pytest.mark.parametrize("handed_as", ["reads", "followUp", "a round"])
 def test_a_statement_that_writes_is_refused(stand_in, cypher, handed_as, statement):
     replies, _ = stand_in
     if handed_as == "reads":
         replies["/v1/check"]["reads"] = {"traits": statement}
-    else:
+    elif handed_as == "followUp":
         replies["/v1/solve"]["followUp"] = {"statement": statement, "parameters": {}}
+    else:
+        replies["/v1/solve"] = {"conversation": "c", "statement": statement, "parameters": {}}
     two_rings(cypher)
     cypher("CREATE (:Bystander)")
     before = snapshot(cypher)
@@ -62,6 +64,15 @@ def test_a_statement_that_reads_is_run(stand_in, cypher):
         "parameters": {"text": "Hello."},
     }
     assert cypher("CALL densek.write() YIELD notices RETURN notices") == [(["Hello."],)]
+
+
+def test_the_rows_of_a_round_are_sent_back(stand_in, cypher):
+    replies, heard = stand_in
+    statement = "UNWIND $some AS i RETURN i, [date('2024-03-01'), 1.0 / 0]"
+    replies["/v1/solve"] = {"conversation": "c", "statement": statement, "parameters": {"some": [1, 2]}}
+    cypher("CALL densek.stats()")
+    rows = [[i, ["2024-03-01", float("inf")]] for i in (1, 2)]
+    assert heard["/v1/reply"] == {"conversation": "c", "rows": rows}
 
 
 @pytest.mark.gds

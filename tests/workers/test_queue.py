@@ -10,6 +10,7 @@ import pytest
 from support import blocked, densek, eventually, hard_graph_in, labelled, two_rings
 
 from neo4j_densek._database.queue import Queue
+from neo4j_densek._workers.worker import written_keys
 
 ENDLESS = {"k": 100, "method": "exact"}
 
@@ -96,7 +97,9 @@ def test_racing_claims_of_jobs_that_share_a_property_have_one_winner(db, cypher)
         cypher("UNWIND range(0, 7) AS i CREATE (:DensekJob {status: 'QUEUED', schedule: 's' + i})")
         with ThreadPoolExecutor(8) as pool:  # each claimer can see only its own job
             claims = list(
-                pool.map(lambda i: queue.claim("w", 60, {f"s{i}": [f"own{i}", "shared"]}), range(8))
+                pool.map(
+                    lambda i: queue.claim("w", 60, {f"s{i}": [f"own{i}", "shared"]}, written_keys()), range(8)
+                )
             )
         assert sum(claim is not None for claim in claims) == 1
 

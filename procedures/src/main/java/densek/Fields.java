@@ -1,15 +1,30 @@
 package densek;
 
+import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.fasterxml.jackson.databind.module.SimpleModule;
+import com.fasterxml.jackson.databind.ser.std.ToStringSerializer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.time.temporal.Temporal;
+import java.time.temporal.TemporalAmount;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.neo4j.graphdb.spatial.Point;
 
 /** A JSON object. */
 record Fields(Map<String, Object> values) {
     private static final ObjectMapper JSON = new ObjectMapper();
+    // For the rows of a statement: NaN stays a number, and a value that JSON lacks becomes its text.
+    private static final ObjectMapper ROWS = JsonMapper.builder()
+            .disable(JsonWriteFeature.WRITE_NAN_AS_STRINGS)
+            .addModule(new SimpleModule()
+                    .addSerializer(Temporal.class, ToStringSerializer.instance)
+                    .addSerializer(TemporalAmount.class, ToStringSerializer.instance)
+                    .addSerializer(Point.class, ToStringSerializer.instance))
+            .build();
 
     @SuppressWarnings("unchecked")
     static Fields parse(byte[] bytes, int offset, int length) throws IOException {
@@ -18,7 +33,7 @@ record Fields(Map<String, Object> values) {
 
     static byte[] encode(Map<String, ?> values) {
         try {
-            return JSON.writeValueAsBytes(values);
+            return (values.containsKey("rows") ? ROWS : JSON).writeValueAsBytes(values);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -24,45 +24,65 @@ final class Job {
     Map<String, Object> reads; // statements from the service, by name
     long maxRequestBytes;
 
-    private Job(Map<String, Object> config) {
+    Job(Map<String, Object> config) {
         this.config = config == null ? Map.of() : config;
         picked = this.config.containsKey("nodes") ? pick(this.config.get("nodes")) : null;
-        this.config.forEach((key, value) -> json.put(key, plain(
-                key.equals("since") || key.equals("until") ? Times.bound(value) : value,
-                key.equals("include") || key.equals("flagged"))));
+        this.config.forEach((key, value) -> json.put(key, switch (key) {
+            case "since", "until" -> plain(Times.bound(value), false);
+            case "include", "exclude", "around", "flagged" -> plain(value, true);
+            case "minPerLabel" -> plain(value instanceof Map<?, ?> counts ? labelCounts(counts) : value, false);
+            default -> plain(value, false);
+        }));
         json.remove("nodes");
     }
 
-    static Job checked(
-            Map<String, Object> config, String mode, Transaction tx, GraphDatabaseService database, Service service) {
-        Job job = new Job(config);
+    /** Whether it reads only the neighbourhoods of some nodes, as _run/around.py tells. Picked nodes are read whole. */
+    boolean isLocal() {
+        Object around = value("around");
+        boolean asks = around instanceof List<?> list ? !list.isEmpty() : around != null;
+        return asks && picked == null && value("query") == null && value("gdsGraph") == null;
+    }
+
+    /** What the service needs to check the config. */
+    Map<String, Object> header(String mode, Transaction tx) {
         Map<String, Object> known = new HashMap<>();
-        known.put("label", job.ifGiven(
-                () -> names(tx.getAllLabelsInUse(), Label::name), "nodeLabels", "clearOutside", "viaLabels", "nodeKey"));
-        known.put("relationship type", job.ifGiven(
+        known.put("label", ifGiven(
+                () -> names(tx.getAllLabelsInUse(), Label::name),
+                "nodeLabels", "clearOutside", "viaLabels", "excludeLabels", "nodeKey"));
+        known.put("relationship type", ifGiven(
                 () -> names(tx.getAllRelationshipTypesInUse(), RelationshipType::name), "relationshipTypes"));
-        known.put("property", job.ifGiven(
+        known.put("property", ifGiven(
                 () -> names(tx.getAllPropertyKeys(), key -> key),
-                "relationshipWeightProperty", "nodeKey", "timeProperty", "flagProperty", "show"));
-        Map<String, Object> shapes = job.config.get("gdsGraph") == null ? Map.of() : Statements.gdsShapes(tx);
-        String graph = job.text("gdsGraph", null);
-        job.ownIds = graph != null && shapes.containsKey(graph) && Statements.hasOwnIds(database, graph);
-        Fields limits = service.post("check", Map.of(
-                "config", job.json, "known", known, "gdsGraphs", shapes, "mode", mode, "ownIds", job.ownIds,
-                "picked", job.picked != null, "revision", Service.REVISION));
-        job.hiddenLabels = limits.texts("hiddenLabels", null);
-        job.reads = limits.map("reads");
-        if (job.reads == null) { // an earlier service, which has other rules
+                "relationshipWeightProperty", "nodeKey", "timeProperty", "flagProperty", "show", "totalProperty"));
+        return new HashMap<>(Map.of(
+                "config", json, "known", known, "gdsGraphs", Map.of(), "mode", mode, "picked", picked != null,
+                "revision", Service.REVISION));
+    }
+
+    /** Has the service check the config, and say what to read beside the relationships. */
+    void check(String mode, Transaction tx, GraphDatabaseService database, Service service) {
+        Map<String, Object> shapes = value("gdsGraph") == null ? Map.of() : Statements.gdsShapes(tx);
+        String graph = text("gdsGraph", null);
+        ownIds = graph != null && shapes.containsKey(graph) && Statements.hasOwnIds(database, graph);
+        Map<String, Object> header = header(mode, tx);
+        header.putAll(Map.of("gdsGraphs", shapes, "ownIds", ownIds));
+        Fields limits = service.post("check", header);
+        hiddenLabels = limits.texts("hiddenLabels", null);
+        reads = limits.map("reads");
+        if (reads == null) { // an earlier service, which has other rules
             throw Service.unreadable();
         }
-        job.json.put("nodeKey", limits.values().get("nodeKey"));
-        job.maxRequestBytes = limits.whole("maxRequestBytes");
-        job.gdsShape = shapes.isEmpty() ? null : Statements.map(shapes.get(graph));
-        return job;
+        json.put("nodeKey", limits.values().get("nodeKey"));
+        maxRequestBytes = limits.whole("maxRequestBytes");
+        gdsShape = shapes.isEmpty() ? null : Statements.map(shapes.get(graph));
     }
 
     String text(String key, String otherwise) {
         return config.get(key) instanceof String value ? value : otherwise;
+    }
+
+    boolean flag(String key, boolean otherwise) {
+        return config.get(key) instanceof Boolean value ? value : otherwise;
     }
 
     Object value(String key) {
@@ -86,6 +106,10 @@ final class Job {
 
     private static <T> List<String> names(Iterable<T> tokens, Function<T, String> name) {
         return StreamSupport.stream(tokens.spliterator(), false).map(name).toList();
+    }
+
+    private static List<String> labelCounts(Map<?, ?> counts) {
+        return counts.entrySet().stream().map(one -> one.getKey() + ":" + one.getValue()).sorted().toList();
     }
 
     private static Nodes pick(Object value) {

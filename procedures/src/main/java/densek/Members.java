@@ -27,6 +27,12 @@ final class Members {
         });
     }
 
+    /** The node that a community is around, if any. In a GDS graph with its own ids, it is that id. */
+    static Object around(Transaction tx, Job job, Fields community) {
+        Long id = community.wholeOrNull("aroundNode");
+        return id == null || job.ownIds ? id : Nodes.find(tx, id);
+    }
+
     /** Null without flags. */
     static List<Map<String, Object>> suspects(Transaction tx, Job job, Fields header) {
         if (job.ownIds && header.values().containsKey("suspects")) {

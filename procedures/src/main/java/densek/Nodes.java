@@ -1,5 +1,6 @@
 package densek;
 
+import java.nio.LongBuffer;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -21,6 +22,14 @@ final class Nodes {
     private long[] ids = new long[16];
     private int size;
     private BitSet bits;
+
+    static Nodes of(LongBuffer ids) {
+        Nodes nodes = new Nodes();
+        for (int i = 0; i < ids.limit(); i++) {
+            nodes.add(ids.get(i));
+        }
+        return nodes.sealed();
+    }
 
     static long id(Node node) {
         return node.getId();

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.neo4j.graphdb.GraphDatabaseService;
 import org.neo4j.graphdb.Node;
@@ -30,22 +31,30 @@ public class Procedures {
     public record Member(
             Node node, long communityId, double density, long size, Double upperBound, Double gap, boolean optimal,
             Long edgeCount, Double expectedEdges, Double insideShare, Double surprise, Double pValue,
-            List<String> notices, double strength, Double qValue, Long flagged, Double risk, Map<String, Object> member,
-            Map<String, Object> backtest) {}
+            List<String> notices, Double strength, Double qValue, Long flagged, Double risk, Map<String, Object> member,
+            Map<String, Object> backtest,
+            Object around, Map<String, Object> window, Double totalInside, Double totalIn, Double totalOut,
+            Object firstTime, Object lastTime) {}
 
     public record Stats(
             long communityId, long size, double weight, double density, double edgeDensity, Double upperBound,
             Double gap, boolean optimal, boolean connected, String method, long nodeCount, long edgeCount,
             long projectMillis, long computeMillis, Long communityEdgeCount, Double expectedEdges, Double insideShare,
-            Double surprise, Double pValue, List<String> notices, double strength, Double qValue, Long flagged,
+            Double surprise, Double pValue, List<String> notices, Double strength, Double qValue, Long flagged,
             Double risk, List<Map<String, Object>> members, Map<String, Object> backtest,
-            List<Map<String, Object>> suspects) {}
+            List<Map<String, Object>> suspects,
+            Object around, Map<String, Object> window, Double totalInside, Double totalIn, Double totalOut,
+            Object firstTime, Object lastTime) {}
 
     public record Written(
             long communityCount, long nodePropertiesWritten, long nodePropertiesUnchanged,
             long nodePropertiesRemoved, long nodesSkipped, List<Map<String, Object>> communities, long nodeCount,
             long edgeCount, long projectMillis, long computeMillis, long writeMillis, List<String> notices,
-            Map<String, Object> backtest, List<Map<String, Object>> suspects) {}
+            Map<String, Object> backtest, List<Map<String, Object>> suspects, Map<String, Object> window) {}
+
+    public record NodeRow(
+            Node node, long nodeId, long communityId, List<Long> communityIds, double density, double score, long links,
+            Double risk, List<String> notices) {}
 
     public record Estimate(
             long nodeCount, long relationshipCount, long peakBytes, long availableBytes, String requiredMemory,
@@ -72,9 +81,12 @@ public class Procedures {
                             node, i, c.real("density"), c.whole("size"), c.realOrNull("upperBound"),
                             c.realOrNull("gap"), c.flag("optimal"), c.wholeOrNull("edgeCount"),
                             c.realOrNull("expectedEdges"), c.realOrNull("insideShare"), c.realOrNull("surprise"),
-                            c.realOrNull("pValue"), run.notices(), c.real("strength"), c.realOrNull("qValue"),
+                            c.realOrNull("pValue"), run.notices(), c.realOrNull("strength"), c.realOrNull("qValue"),
                             c.wholeOrNull("flagged"), c.realOrNull("risk"), members.get(node),
-                            answer.header().map("backtest")));
+                            answer.header().map("backtest"),
+                            Members.around(tx, run.job(), c), answer.header().map("window"), c.realOrNull("totalInside"),
+                            c.realOrNull("totalIn"), c.realOrNull("totalOut"), c.values().get("firstTime"),
+                            c.values().get("lastTime")));
         });
     }
 
@@ -91,9 +103,31 @@ public class Procedures {
                         c.flag("connected"), c.text("method"), all.whole("nodeCount"), all.whole("edgeCount"),
                         run.projectMillis(), all.whole("computeMillis"), c.wholeOrNull("edgeCount"),
                         c.realOrNull("expectedEdges"), c.realOrNull("insideShare"), c.realOrNull("surprise"),
-                        c.realOrNull("pValue"), run.notices(), c.real("strength"), c.realOrNull("qValue"),
+                        c.realOrNull("pValue"), run.notices(), c.realOrNull("strength"), c.realOrNull("qValue"),
                         c.wholeOrNull("flagged"), c.realOrNull("risk"), Members.of(tx, run.job(), c),
-                        all.map("backtest"), suspects));
+                        all.map("backtest"), suspects,
+                        Members.around(tx, run.job(), c), all.map("window"), c.realOrNull("totalInside"),
+                        c.realOrNull("totalIn"), c.realOrNull("totalOut"), c.values().get("firstTime"),
+                        c.values().get("lastTime")));
+    }
+
+    @Procedure(name = "densek.nodes", mode = Mode.READ)
+    @Description("Finds the communities, and yields a row for every projected node, with its community and its score.")
+    public Stream<NodeRow> nodes(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+        Run run = solve(config, "nodes");
+        Answer table = run.answer();
+        boolean overlaps = run.job().flag("overlap", false);
+        return IntStream.range(0, table.array("nodeId").limit())
+                .mapToObj(row -> {
+                    long id = table.array("nodeId").get(row);
+                    double risk = table.real("risk", row);
+                    return new NodeRow(
+                            Nodes.find(tx, id), id, table.array("communityId").get(row),
+                            overlaps ? LongStream.of(table.list(row)).boxed().toList() : null,
+                            table.real("density", row), table.real("score", row), table.array("links").get(row),
+                            Double.isNaN(risk) ? null : risk, run.notices());
+                })
+                .filter(row -> row.node() != null);
     }
 
     @Procedure(name = "densek.write", mode = Mode.WRITE)
@@ -101,7 +135,7 @@ public class Procedures {
     public Stream<Written> write(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
         Run run = solve(config, "write");
         long began = System.nanoTime();
-        Writer writer = new Writer(tx, guard, run.job(), run.graph().nodes);
+        Writer writer = new Writer(tx, guard, run.job(), run.projected());
         writer.write(run.answer());
         List<String> notices = Stream.concat(run.notices().stream(), writer.notices.stream()).toList();
         Fields all = run.answer().header();
@@ -112,14 +146,15 @@ public class Procedures {
                 communities.size(), writer.written, writer.unchanged, writer.removed, writer.skipped.size(),
                 communities, all.whole("nodeCount"), all.whole("edgeCount"), run.projectMillis(),
                 all.whole("computeMillis"), millisSince(began), notices, all.map("backtest"),
-                Members.suspects(tx, run.job(), all)));
+                Members.suspects(tx, run.job(), all), all.map("window")));
     }
 
     @Procedure(name = "densek.estimate", mode = Mode.READ)
     @Description("Counts what a job would project, and predicts the memory that densek serve needs for it.")
     public Stream<Estimate> estimate(@Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
         Service service = new Service(guard);
-        Job job = Job.checked(config, "estimate", tx, database, service);
+        Job job = new Job(config);
+        job.check("estimate", tx, database, service);
         Projection graph = new Projection(tx, guard, job, Projection.COUNT_ONLY);
         Fields e = service.post("estimate", graph.header("estimate"));
         return Stream.of(new Estimate(
@@ -136,19 +171,26 @@ public class Procedures {
                         m.flag("weighted"), m.flag("connected"), m.flag("takesRho")));
     }
 
-    private record Run(Job job, Projection graph, long projectMillis, Answer answer, List<String> notices) {}
+    private record Run(Job job, Nodes projected, long projectMillis, Answer answer, List<String> notices) {}
 
     private Run solve(Map<String, Object> config, String mode) {
         long began = System.nanoTime();
         Service service = new Service(guard);
-        Job job = Job.checked(config, mode, tx, database, service);
+        Job job = new Job(config);
+        if (job.isLocal() && (mode.equals("stream") || mode.equals("stats"))) {
+            Map<String, Object> header = job.header(mode, tx);
+            header.put("unique", job.value("nodeKey") == null ? List.of() : Statements.uniqueProperties(tx));
+            Answer answer = service.solve("around", header, List.of(), tx);
+            return new Run(job, new Nodes(), answer.header().whole("projectMillis"), answer, answer.notices());
+        }
+        job.check(mode, tx, database, service);
         Projection graph = new Projection(tx, guard, job, job.maxRequestBytes);
         Map<String, Object> header = graph.header(mode);
         long millis = millisSince(began);
-        Answer answer = Answer.of(service.solve(header, graph.takeArrays()));
+        Answer answer = service.solve("solve", header, graph.takeArrays(), tx);
         List<String> advice = Statements.followUp(tx, answer.header().map("followUp"));
         List<String> notices = Stream.concat(answer.notices().stream(), advice.stream()).toList();
-        return new Run(job, graph, millis + answer.header().whole("projectMillis"), answer, notices);
+        return new Run(job, graph.nodes, millis + answer.header().whole("projectMillis"), answer, notices);
     }
 
     private static long millisSince(long nanos) {

@@ -50,9 +50,16 @@ final class Projection {
         if (!job.ownIds) {
             Nodes.scan(tx, job.hiddenLabels, node -> hidden.add(Nodes.id(node)));
         }
+        if (!job.listed("excludeLabels").isEmpty()) {
+            Nodes.scan(tx, job.listed("excludeLabels"), node -> hidden.add(Nodes.id(node)));
+        }
         hidden.sealed();
         if (!job.listed("viaLabels").isEmpty()) {
-            Nodes.scan(tx, job.listed("viaLabels"), node -> events.add(Nodes.id(node)));
+            Nodes.scan(tx, job.listed("viaLabels"), node -> {
+                if (!hidden.contains(Nodes.id(node))) {
+                    events.add(Nodes.id(node));
+                }
+            });
         }
         events.sealed();
         if (job.value("query") != null) {
@@ -75,7 +82,7 @@ final class Projection {
         }
     }
 
-    /** Adds the node unless it is one of densek's own, an event, or not among those picked. Tells if it may have rows. */
+    /** Adds the node unless it is densek's own, left out, an event, or not among those picked. Tells if it may have rows. */
     boolean addNode(long id) {
         step();
         if (events.contains(id)) {

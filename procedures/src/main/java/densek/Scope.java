@@ -1,8 +1,10 @@
 package densek;
 
+import java.lang.reflect.Array;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.neo4j.graphdb.Label;
 import org.neo4j.graphdb.Node;
@@ -16,7 +18,8 @@ final class Scope {
     private final TerminationGuard guard;
     private final Job job;
     private final Nodes projected;
-    private final List<String> labels, spared, via;
+    private final List<String> labels, spared, via, excluded;
+    final String listProperty; // null without overlap
     private final boolean wide, byLabels;
 
     Scope(Transaction tx, TerminationGuard guard, Job job, Nodes projected) {
@@ -27,12 +30,18 @@ final class Scope {
         labels = job.names("nodeLabels");
         spared = job.names("clearOutside");
         via = job.listed("viaLabels");
+        excluded = job.listed("excludeLabels");
+        listProperty = job.flag("overlap", false) ? job.text("overlapProperty", "densekCommunities") : null;
         wide = job.picked == null && job.value("query") != null; // a former member may be in no row
         byLabels = job.picked == null && job.value("query") == null && job.value("gdsGraph") == null;
     }
 
     boolean clearsOutside() {
         return !spared.isEmpty();
+    }
+
+    boolean excludesLabels() {
+        return !excluded.isEmpty();
     }
 
     /** Visits the user's nodes that have the property. For picked nodes, the rest matter only if they are cleared. */
@@ -48,7 +57,7 @@ final class Scope {
             }
         };
         if (job.picked != null && !clearsOutside()) {
-            projected.stream().forEach(id -> ifHolding.accept(Nodes.find(tx, id)));
+            job.picked.stream().forEach(id -> ifHolding.accept(Nodes.find(tx, id)));
         } else {
             Nodes.scan(tx, List.of(), ifHolding);
         }
@@ -56,7 +65,8 @@ final class Scope {
 
     /**
      * Whether the node is the job's to change in these properties. One that gained the label after the projection
-     * counts if it has them all, as we write them: another run made it a member. An event counts only for our own names.
+     * or whose label is excluded, counts if it has the first two, as we write them: another run made it a member.
+     * An event counts only for our own names.
      */
     boolean inside(Node node, String... properties) {
         if (projected.contains(Nodes.id(node))) {
@@ -65,8 +75,11 @@ final class Scope {
         if (hasAny(node, via) && !Stream.of(properties).allMatch(Scope::isOurName)) {
             return false;
         }
-        boolean paired = Stream.of(properties).allMatch(name -> node.hasProperty(name) && removable(node, name));
-        return (wide || byLabels && paired) && (labels.isEmpty() || hasAny(node, labels));
+        boolean paired = Stream.of(properties).limit(2).allMatch(node::hasProperty)
+                && Stream.of(properties).allMatch(name -> removable(node, name));
+        boolean leftOut = hasAny(node, excluded);
+        boolean wouldBeProjected = byLabels || leftOut && (wide || isPicked(node));
+        return (wide && !leftOut || wouldBeProjected && paired) && (labels.isEmpty() || hasAny(node, labels));
     }
 
     /** For a node that is not inside: whether no label of the job's, and no spared one, accounts for it. */
@@ -100,8 +113,8 @@ final class Scope {
 
     String noticeOfUnscored(String property, Nodes unscored) {
         return String.format(
-                "'%s' is also set on %s whose kind gets no risk, such as %s. Those values may be your own, and were "
-                        + "left alone. To keep them apart, give riskProperty another name.",
+                "'%s' is also set on %s that this job gives no value, such as %s. Those values may be your own, and were "
+                        + "left alone. To keep them apart, write another property.",
                 property, counted(unscored), example(unscored));
     }
 
@@ -120,13 +133,27 @@ final class Scope {
     }
 
     /** Whether the property may be ours. Nothing else is ever removed. */
-    static boolean removable(Node node, String property) {
+    boolean removable(Node node, String property) {
         return isOurName(property) || numeric(node, property);
     }
 
-    /** Whether the property is a number or missing. */
-    static boolean numeric(Node node, String property) {
-        return node.getProperty(property, 0) instanceof Number;
+    /** Whether the property is missing, or of the type that the job writes to it. */
+    boolean numeric(Node node, String property) {
+        Object value = node.getProperty(property, null);
+        return value == null || (property.equals(listProperty) ? integers(value) != null : value instanceof Number);
+    }
+
+    /** Null unless the value is a list of integers. Cypher stores an empty list as one of text. */
+    static long[] integers(Object value) {
+        boolean whole = value instanceof long[] || value instanceof int[] || value instanceof short[];
+        if (!whole && (value == null || value instanceof byte[] || !value.getClass().isArray() || Array.getLength(value) > 0)) {
+            return null;
+        }
+        return IntStream.range(0, Array.getLength(value)).mapToLong(at -> Array.getLong(value, at)).toArray();
+    }
+
+    private boolean isPicked(Node node) {
+        return job.picked != null && job.picked.contains(Nodes.id(node));
     }
 
     private static boolean hasAny(Node node, List<String> names) {

@@ -12,13 +12,16 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import org.neo4j.graphdb.Transaction;
 import org.neo4j.procedure.TerminationGuard;
 
 /** The client of {@code densek serve}. docs/service.md describes the format. */
@@ -53,23 +56,52 @@ final class Service {
     }
 
     Fields post(String route, Map<String, ?> header) {
-        byte[] body = exchange(route, header, List.of(), PATIENCE);
+        return headerOf(ByteBuffer.wrap(exchange(route, header, List.of(), PATIENCE)).order(ByteOrder.LITTLE_ENDIAN));
+    }
+
+    /** Runs each statement that the service replies with, and sends it the rows, until it gives its answer. */
+    Answer solve(String route, Map<String, ?> header, List<byte[]> arrays, Transaction tx) {
+        long seconds = Long.parseLong(TIMEOUT);
+        byte[] body = exchange(route, header, arrays, seconds);
+        Set<String> checked = new HashSet<>();
+        while (true) {
+            ByteBuffer data = ByteBuffer.wrap(body).order(ByteOrder.LITTLE_ENDIAN);
+            Fields reply = headerOf(data);
+            String conversation = reply.text("conversation");
+            if (conversation == null) {
+                return Answer.of(reply, data);
+            }
+            List<Object> rows;
+            try {
+                guard.check();
+                rows = Statements.rows(tx, reply, checked);
+            } catch (RuntimeException | Error e) { // so that the service frees the call's place at once
+                HTTP.sendAsync(request("reply", Map.of("conversation", conversation), List.of()), BodyHandlers.discarding());
+                throw e;
+            }
+            body = exchange("reply", Map.of("conversation", conversation, "rows", rows), List.of(), seconds);
+        }
+    }
+
+    /** Leaves the buffer at the first array. */
+    private static Fields headerOf(ByteBuffer data) {
         try {
-            return Fields.parse(body, Long.BYTES, body.length - Long.BYTES);
-        } catch (IOException | IllegalArgumentException | IndexOutOfBoundsException e) {
+            int length = (int) data.getLong();
+            data.position(Long.BYTES + length);
+            return Fields.parse(data.array(), Long.BYTES, length);
+        } catch (IOException | RuntimeException e) {
             throw unreadable();
         }
     }
 
-    byte[] solve(Map<String, ?> header, List<byte[]> arrays) {
-        return exchange("solve", header, arrays, Long.parseLong(TIMEOUT));
-    }
-
-    private byte[] exchange(String route, Map<String, ?> header, List<byte[]> arrays, long seconds) {
+    private static HttpRequest request(String route, Map<String, ?> header, List<byte[]> arrays) {
         byte[] json = Fields.encode(header);
         List<byte[]> chunks = new ArrayList<>();
-        chunks.add(ByteBuffer.allocate(Long.BYTES).order(ByteOrder.LITTLE_ENDIAN).putLong(json.length).array());
-        chunks.add(json);
+        chunks.add(ByteBuffer.allocate(Long.BYTES + json.length)
+                .order(ByteOrder.LITTLE_ENDIAN)
+                .putLong(json.length)
+                .put(json)
+                .array());
         arrays.stream().filter(chunk -> chunk.length > 0).forEach(chunks::add);
         long length = chunks.stream().mapToLong(chunk -> chunk.length).sum();
         HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(URL + "/v" + FORMAT + "/" + route))
@@ -78,7 +110,12 @@ final class Service {
         if (!TOKEN.isEmpty()) {
             request.header("Authorization", "Bearer " + TOKEN);
         }
-        CompletableFuture<HttpResponse<byte[]>> reply = HTTP.sendAsync(request.build(), BodyHandlers.ofByteArray());
+        return request.build();
+    }
+
+    private byte[] exchange(String route, Map<String, ?> header, List<byte[]> arrays, long seconds) {
+        CompletableFuture<HttpResponse<byte[]>> reply =
+                HTTP.sendAsync(request(route, header, arrays), BodyHandlers.ofByteArray());
         try {
             return bodyOf(await(reply, seconds));
         } catch (ExecutionException e) {

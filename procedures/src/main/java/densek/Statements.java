@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -68,6 +69,21 @@ final class Statements {
             }
         }
         return parts;
+    }
+
+    /** The rows of a statement that the service has replied with. {@code checked} are known to only read. */
+    static List<Object> rows(Transaction tx, Fields asked, Set<String> checked) {
+        String statement = asked.text("statement");
+        Map<String, Object> values = map(asked.map("parameters"));
+        if (!checked.contains(statement)) {
+            requireReading(tx, statement, values);
+            checked.add(statement);
+        }
+        List<Object> rows = new ArrayList<>();
+        try (Result result = tx.execute(statement, values)) {
+            result.forEachRemaining(row -> rows.add(result.columns().stream().map(row::get).toList()));
+        }
+        return rows;
     }
 
     /** The notices that the service's follow-up statement, if any, returns. */

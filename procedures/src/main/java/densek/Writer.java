@@ -1,7 +1,9 @@
 package densek;
 
 import java.nio.DoubleBuffer;
+import java.nio.LongBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
@@ -20,7 +22,8 @@ final class Writer {
     private final TerminationGuard guard;
     private final Nodes projected;
     private final Scope scope;
-    private final String label, density;
+    private final String[] numbered; // the properties for a member's number, its density and any list
+    private final boolean writesCommunities, fills;
     private final List<String> scored; // the properties for scores and for risks
     final Set<Long> skipped = new HashSet<>();
     final List<String> notices = new ArrayList<>();
@@ -31,13 +34,18 @@ final class Writer {
         this.guard = guard;
         this.projected = projected;
         scope = new Scope(tx, guard, job, projected);
-        label = job.text("writeProperty", "densekCommunity");
-        density = job.text("densityProperty", "densekDensity");
+        numbered = Stream.of(
+                        job.text("writeProperty", "densekCommunity"), job.text("densityProperty", "densekDensity"),
+                        scope.listProperty)
+                .filter(Objects::nonNull)
+                .toArray(String[]::new);
+        writesCommunities = job.flag("writeCommunities", true);
+        fills = job.flag("fill", false);
         scored = Stream.of("scoreProperty", "riskProperty").map(key -> job.text(key, null)).filter(Objects::nonNull).toList();
     }
 
     void write(Answer answer) {
-        List<String> properties = Stream.concat(Stream.of(label, density), scored.stream()).toList();
+        List<String> properties = writesCommunities ? Stream.concat(Stream.of(numbered), scored.stream()).toList() : scored;
         properties.forEach(scope::spareOtherData);
         if (!Turn.take(tx, properties)) {
             notices.add("This user may not create :DensekLock nodes, so only other calls of densek.write wait for "
@@ -49,7 +57,10 @@ final class Writer {
                         + "property, or queue a job with track."));
         try {
             scored.forEach(property -> writeScores(property, answer.values()));
-            clearAllBut(writeMembers(answer));
+            if (writesCommunities) {
+                Nodes members = scope.listProperty == null ? writeMembers(answer) : writeOverlapping(answer);
+                clearAllBut(members, fills ? fill(members, Nodes.of(answer.array("leftOut"))) : new Nodes());
+            }
         } catch (RuntimeException e) {
             if (!e.getClass().getSimpleName().equals("MemoryLimitExceededException")) { // not in the public API
                 throw e;
@@ -82,16 +93,20 @@ final class Writer {
                 set(projected.get(i), score, value);
             }
         }
-        if (scope.clearsOutside()) {
+        if (scope.clearsOutside() || scope.excludesLabels()) {
             scope.holders(score, node -> {
-                if (!scope.inside(node, score) && scope.outside(node) && Scope.numeric(node, score)) {
+                if (scope.inside(node, score)) {
+                    if (scope.excludesLabels() && !projected.contains(Nodes.id(node))) {
+                        unscored.add(Nodes.id(node));
+                    }
+                } else if (scope.clearsOutside() && scope.outside(node) && scope.numeric(node, score)) {
                     stale.add(Nodes.id(node));
                 }
             });
         }
         remove(stale, score);
         if (!Scope.isOurName(score) && unscored.size() > 0) {
-            notices.add(scope.noticeOfUnscored(score, unscored));
+            notices.add(scope.noticeOfUnscored(score, unscored.sealed()));
         }
     }
 
@@ -99,36 +114,79 @@ final class Writer {
         Nodes members = new Nodes();
         for (int i = 0; i < answer.members().size(); i++) {
             for (long id : answer.members().get(i).stream().filter(projected::contains).toArray()) {
-                set(id, label, (long) i);
-                set(id, density, answer.communities().get(i).real("density"));
+                label(id, i, answer.communities().get(i).real("density"), null);
                 members.add(id);
             }
         }
         return members.sealed();
     }
 
-    /** A density is cleared only with its number, since another job may share that property. */
-    private void clearAllBut(Nodes members) {
-        Nodes stale = new Nodes(), strangers = new Nodes();
-        scope.holders(label, node -> {
-            if (members.contains(Nodes.id(node))) {
-                return;
+    private Nodes writeOverlapping(Answer answer) {
+        LongBuffer ids = answer.array("members");
+        for (int row = 0; row < ids.limit(); row++) {
+            long[] numbers = answer.list(row);
+            if (projected.contains(ids.get(row))) {
+                label(ids.get(row), numbers[0], answer.communities().get((int) numbers[0]).real("density"), numbers);
             }
-            if (scope.inside(node, label, density)) {
-                stale.add(Nodes.id(node));
-            } else if (scope.outside(node) && Scope.numeric(node, label) && Scope.numeric(node, density)) {
-                (scope.clearsOutside() ? stale : strangers).add(Nodes.id(node));
-            }
+        }
+        return Nodes.of(ids);
+    }
+
+    /** Marks the other projected nodes as being in no community, and returns them. */
+    private Nodes fill(Nodes members, Nodes leftOut) {
+        Nodes filled = new Nodes();
+        projected.stream().filter(id -> !members.contains(id) && !leftOut.contains(id)).forEach(id -> {
+            label(id, -1, 0, new long[0]);
+            filled.add(id);
         });
-        remove(stale, label, density);
-        if (strangers.size() > 0) {
-            notices.add(scope.noticeOfOutside(label, strangers.sealed()));
+        return filled.sealed();
+    }
+
+    private void label(long id, long number, double density, long[] numbers) {
+        Object[] values = {number, density, numbers};
+        for (int i = 0; i < numbered.length; i++) {
+            set(id, numbered[i], values[i]);
         }
     }
 
-    private void set(long id, String property, Number value) {
+    /** A density or a list is cleared only with its number, since another job may share that property. */
+    private void clearAllBut(Nodes members, Nodes filled) {
+        Nodes stale = new Nodes(), strangers = new Nodes();
+        scope.holders(numbered[0], node -> {
+            long id = Nodes.id(node);
+            if (members.contains(id) || filled.contains(id)) {
+                return;
+            }
+            if (scope.inside(node, numbered)) {
+                stale.add(id);
+            } else if (scope.outside(node) && Stream.of(numbered).allMatch(name -> scope.numeric(node, name))) {
+                if (scope.clearsOutside()) {
+                    stale.add(id);
+                } else if (isCommunityNumber(node.getProperty(numbered[0], null))) {
+                    strangers.add(id);
+                }
+            }
+        });
+        remove(stale, numbered);
+        if (strangers.size() > 0) {
+            notices.add(scope.noticeOfOutside(numbered[0], strangers.sealed()));
+        }
+    }
+
+    private static boolean isCommunityNumber(Object value) {
+        return value instanceof Number number && !(value instanceof Double || value instanceof Float)
+                && number.longValue() >= 0 && number.longValue() < 1L << 53;
+    }
+
+    private static boolean same(Object old, Object value) {
+        return value instanceof Number number
+                ? old instanceof Number stored && stored.doubleValue() == number.doubleValue()
+                : Arrays.equals(Scope.integers(old), (long[]) value);
+    }
+
+    private void set(long id, String property, Object value) {
         boolean exists = change(id, node -> {
-            if (node.getProperty(property, null) instanceof Number old && old.doubleValue() == value.doubleValue()) {
+            if (same(node.getProperty(property, null), value)) {
                 unchanged++;
             } else {
                 node.setProperty(property, value);
@@ -143,7 +201,7 @@ final class Writer {
     private void remove(Nodes nodes, String... properties) {
         nodes.sealed().stream().forEach(id -> change(id, node -> {
             for (String property : properties) {
-                if (node.hasProperty(property) && Scope.removable(node, property) && node.removeProperty(property) != null) {
+                if (node.hasProperty(property) && scope.removable(node, property) && node.removeProperty(property) != null) {
                     removed++;
                 }
             }

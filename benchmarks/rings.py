@@ -134,7 +134,9 @@ def growth(millions: list[int], most_bytes: int, **keys: Any) -> None:
             del rows, hubs
             edges, hub, sizes, seconds, each = in_fresh_process(_measure, Path(folder, "rows.npy"), keys)
         show(f"{edges:,}", hub, len(sizes), round(seconds, 2), round(each, 1))
-        if "flagged" not in keys:
+        if keys["objective"] == "clusters":  # it lists every group, however weak
+            target(sorted(sizes[:3]) == sorted(PLANTED), f"the first have the planted sizes: {sizes[:3]}")
+        elif "flagged" not in keys:
             target(sorted(sizes) == sorted(PLANTED), f"the groups have the planted sizes: {sizes[:9]}")
         times.append(seconds)
         memory.append(each)

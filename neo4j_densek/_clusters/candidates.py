@@ -1,21 +1,22 @@
 """Candidates for clusters: the parts of partitions from fine to coarse."""
 
-import threading
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
 from .._budget import Budget
 from .._graph.sets import Sets
-from .._kernels.clusters.likeness import UNIT
+from .._kernels.clusters.likeness import UNIT, row_maxima
 from .._kernels.jit import Array
-from .._kernels.leads import partition
 from .._kernels.leads.draft import Limits, Ties
-from .._leads.candidates import Proposer, Scored
+from .._leads.candidates import NOTHING, Proposer, Scored
+from .tasks import in_slices
 
-_FINEST = 0.25
-_LEVELS = 4
+_FINEST = 0.25  # the likeness that a pair of members costs in the first partition
+_LEVELS, _STEP = 4, 5  # each later partition has a fifth of the cost before
 _CLOSURE = 6.0
+_LEAST_LIKENESS = 0.1  # a tree of such links must be able to reach the least size
 
 
 def for_clusters(ties: Ties, sizes: range, edge_density: float) -> Proposer:
@@ -25,59 +26,60 @@ def for_clusters(ties: Ties, sizes: range, edge_density: float) -> Proposer:
         low=sizes.start,
         high=sizes.stop - 1,
         m=float(max(1, ties.degrees.sum(dtype=np.int64) / 2)),
-        costs=np.append(1.0, counts * (1 + np.log(len(ties.side) / counts))),
+        costs=np.append(1.0, counts * (1 + np.log(max(1, len(ties.side)) / counts))),
         one_sided_closure=_CLOSURE,
         two_sided_closure=_CLOSURE,
         edge_density=edge_density,
+        rounds_again=0,
         stars=False,
+        joining_links=2,
     )
     return Proposer(ties, limits)
 
 
 def propose(proposer: Proposer, budget: Budget) -> Scored:
     """Each partition grows out of the one before. Meanwhile other threads develop that one's parts."""
-    resolutions = _resolutions(proposer)
-    levels = enumerate(_new_parts(proposer, resolutions, budget))
-    turn = threading.Lock()
+    with ThreadPoolExecutor(budget.threads) as pool:
 
-    def next_level(_: float) -> tuple[int, Scored]:
-        with turn:
-            level, parts = next(levels)
-        return level, proposer.develop(parts, budget.stop)
+        def partition_and_hand_out() -> list[Future[Scored]]:
+            return [
+                pool.submit(proposer.develop, parts[some], budget.stop)
+                for parts in _new_parts(proposer, budget)
+                for some in in_slices(parts.starts, budget.threads)
+            ]
 
-    developed = dict(budget.map(next_level, resolutions))
-    return Scored.joined([developed[level] for level in sorted(developed)])
+        tasks = pool.submit(partition_and_hand_out).result()
+        return Scored.joined([NOTHING, *(task.result() for task in tasks)])
 
 
 def _resolutions(proposer: Proposer) -> list[float]:
-    """What a pair of members costs in each partition, above the mean likeness of all pairs."""
-    shares = [_FINEST / 4**level for level in range(_LEVELS)]
-    while shares[-1] * proposer.limits.low > 0.1:
-        shares.append(shares[-1] / 4)
+    """What a pair of members costs in each partition.
+
+    In a dense graph, only a cost above the mean likeness of all pairs parts anything. Its sparse regions
+    still need the costs below.
+    """
+    shares = [_FINEST / _STEP**level for level in range(_LEVELS)]
+    while shares[-1] * proposer.limits.low > _LEAST_LIKENESS:
+        shares.append(shares[-1] / _STEP)
     mean = 2 * proposer.limits.m / proposer.n**2
-    return [mean + share * (UNIT - mean) for share in shares]
+    above = [mean + share * (UNIT - mean) for share in shares]
+    return above + [share * UNIT for share in shares if share * UNIT * _STEP < mean]
 
 
-def _new_parts(proposer: Proposer, resolutions: list[float], budget: Budget) -> Iterator[Sets]:
+def _new_parts(proposer: Proposer, budget: Budget) -> Iterator[Sets]:
     """For each resolution, the parts that the partition before did not have."""
+    resolutions = _resolutions(proposer)
+    closest = row_maxima(proposer.ties.indptr, proposer.ties.weights)
     order = np.arange(proposer.n, dtype=np.int32)
     labels = order.copy()
-    taken = np.zeros(proposer.n, np.bool_)
     for level, resolution in enumerate(resolutions):
         budget.progress(f"Searching: partition {level + 1} of {len(resolutions)}")
         before = labels.copy()
+        alone = closest <= resolution  # no link of theirs pays for its pair
         if level == 0:
-            partition.move(
-                proposer.ties,
-                np.arange(proposer.n + 1),
-                order,
-                labels,
-                taken,
-                resolution,
-                proposer.limits.high,
-                budget.stop,
-            )
-        proposer.improve(labels, order, resolution, taken, budget.stop)
+            proposer.move_nodes(labels, order, resolution, alone, budget.stop)
+        proposer.move_groups(labels, resolution, alone, budget.stop)
+        proposer.move_nodes(labels, order, resolution, alone, budget.stop)
         parts = proposer.parts(labels)
         yield parts[_changed(parts, before, labels)]
         order = order[::-1].copy()

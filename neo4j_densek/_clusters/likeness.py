@@ -1,7 +1,5 @@
 """The graph on which clusters are searched: each link weighs as much as its ends are alike."""
 
-import itertools
-
 import numpy as np
 
 from .._budget import Budget
@@ -11,9 +9,8 @@ from .._kernels.jit import Array
 from .._kernels.leads.draft import Ties
 from .._kernels.surprise.figures import LEFT, ONE_SIDED
 from .._surprise.chance import Chance
+from .tasks import in_slices
 
-_LEAST_TASK = 20_000  # entries of rows
-_TASKS_PER_THREAD = 4
 _BY_ACCIDENT = 30  # links. A component with no more may lack an odd cycle only because it is small.
 
 
@@ -27,11 +24,8 @@ def likeness(csr: Csr, budget: Budget) -> Array:
     """For each entry of `indices`, the cosine of its ends' rows, from 1 to `UNIT`."""
     out = np.ones(len(csr.indices), np.uint16)
     scales = loops.row_scales(csr.arrays)
-    tasks = min(_TASKS_PER_THREAD * budget.threads, 1 + len(out) // _LEAST_TASK)
-    cuts = np.searchsorted(csr.indptr, np.linspace(0, len(out), tasks + 1)).tolist()
-    budget.map(
-        lambda nodes: loops.fill(csr.arrays, scales, *nodes, out, budget.stop), list(itertools.pairwise(cuts))
-    )
+    slices = in_slices(csr.indptr, budget.threads)
+    budget.map(lambda rows: loops.fill(csr.arrays, scales, rows.start, rows.stop, out, budget.stop), slices)
     return out
 
 

@@ -13,6 +13,7 @@ from .._graph.sets import Sets
 from .._kernels.jit import Array
 from .._kernels.leads import choose, partition
 from .._kernels.leads.draft import Limits, Ties
+from .._kernels.leads.polish import ROUNDS
 from .._structure.connectivity import NEVER
 from .._surprise.chance import Chance, naming_costs
 from .._surprise.search import Question
@@ -81,17 +82,21 @@ class Proposer(NamedTuple):
             stop = NEVER
         sets, scores = Scored.joined([NOTHING, *(kind for kind, _ in kinds)])
         standing = np.repeat([float(value) for _, value in kinds], [len(kind.sets) for kind, _ in kinds])
+        ranks = (scores + 1e-9) * standing
+        order = np.argsort(-ranks, kind="stable")
         sizes, members, scores = choose.choose(
-            self.ties, self.limits, sets.starts, sets.members, scores, standing, stop
+            self.ties, self.limits, sets.starts, sets.members, scores, order, ranks, stop
         )
         return Scored(Sets(sizes, members), scores).only(np.argsort(-scores, kind="stable"))
 
-    def improve(self, labels: Array, order: Array, resolution: float, taken: Array, stop: Array) -> None:
-        """Improve a partition by moving whole groups, and then single nodes in this order."""
-        rules = (taken, resolution, self.limits.high, stop)
+    def move_nodes(self, labels: Array, order: Array, resolution: float, alone: Array, stop: Array) -> None:
+        """Improve a partition by moving single nodes, in this order. Those marked `alone` stay so."""
+        starts = np.arange(self.n + 1)
+        partition.move(self.ties, starts, order, labels, alone, resolution, self.limits.high, stop)
+
+    def move_groups(self, labels: Array, resolution: float, alone: Array, stop: Array) -> None:
         starts, members = partition.by_label(labels)
-        partition.move(self.ties, starts, members, labels, *rules)
-        partition.move(self.ties, np.arange(self.n + 1), order, labels, *rules)
+        partition.move(self.ties, starts, members, labels, alone, resolution, self.limits.high, stop)
 
     def parts(self, labels: Array) -> Sets:
         """The parts of a partition that are near enough to the allowed sizes."""
@@ -118,7 +123,9 @@ def for_leads(chance: Chance, sizes: range) -> Proposer:
         one_sided_closure=15.0,
         two_sided_closure=2.0,  # there it is about pairs on one side, which cannot be linked
         edge_density=0.0,
+        rounds_again=ROUNDS,
         stars=True,
+        joining_links=1,
     )
     return Proposer(ties, limits)
 
@@ -136,8 +143,8 @@ def _partitions(proposer: Proposer, csr: Csr, taken: Array, stop: Array) -> Iter
     for level in range(max(2, math.ceil(math.log(_FINEST * proposer.limits.low, 4)) + 1)):
         labels = csr.nodes
         resolution = _FINEST / 4**level
-        alone = np.arange(csr.n + 1)
-        partition.move(proposer.ties, alone, order, labels, taken, resolution, proposer.limits.high, stop)
-        proposer.improve(labels, order, resolution, taken, stop)
+        proposer.move_nodes(labels, order, resolution, taken, stop)
+        proposer.move_groups(labels, resolution, taken, stop)
+        proposer.move_nodes(labels, order, resolution, taken, stop)
         order = order[::-1].copy()
         yield labels

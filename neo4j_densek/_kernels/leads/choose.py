@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
-from ..jit import Array, as_int, kernel, stopped
-from .draft import FREE, STATE, TAKEN, Limits, Ties, new_draft
+from ..jit import Array, as_int, inline, kernel, prefetch, stopped
+from .draft import FREE, STATE, TAKEN, Draft, Limits, Ties, new_draft
 from .polish import ROUNDS, best_part
 
 
@@ -49,13 +49,31 @@ def develop(
     return sizes, out[:end].copy(), scores
 
 
+@inline
+def _fetch(g: Ties, draft: Draft, starts: Array, members: Array, order: Array, turn: int) -> None:
+    """Start loading what the next candidates will read, a step further for each that is nearer."""
+    if turn + 6 < len(order):
+        prefetch(starts, order[turn + 6])
+        prefetch(members, starts[order[turn + 3]])
+        for at in range(starts[order[turn]], starts[order[turn] + 1]):
+            prefetch(draft.nodes, 4 * np.int64(members[at]))
+            prefetch(g.indptr, members[at])
+
+
 @kernel
 def choose(
-    g: Ties, limits: Limits, starts: Array, members: Array, scores: Array, standing: Array, stop: Array
+    g: Ties,
+    limits: Limits,
+    starts: Array,
+    members: Array,
+    scores: Array,
+    order: Array,
+    ranks: Array,
+    stop: Array,
 ) -> tuple[Array, Array, Array]:
-    """Disjoint groups, as `develop` returns them. Candidates choose by their score times their standing.
+    """Disjoint groups, as `develop` returns them. Candidates choose in `order`, which is by rank.
 
-    One that has lost a node is developed again from the rest, and waits with its new score.
+    One that has lost a node is developed again from the rest, and ranks by its new score.
     """
     draft = new_draft(g)
     pool = members.copy()  # candidate i is pool[begins[i]:ends[i]]
@@ -63,16 +81,21 @@ def choose(
     ends = starts[1:].copy()
     values = scores.copy()
     end = len(members)
-    # With a comprehension here, numba would take the writes through `draft` for dead code.
-    waiting = list(zip(-(scores + 1e-9) * standing, range(len(scores))))  # noqa: B905
-    heapq.heapify(waiting)
+    waiting = [(0.0, 0)]  # the heap of those developed again
+    waiting.pop()
+    turn = 0
     spare = np.empty(2 * limits.high, np.int32)
     sizes = np.empty(len(scores), np.int64)
     kept = np.empty(len(scores))
     out = np.empty(len(g.side), np.int32)
     count = filled = 0
-    while len(waiting) and not stopped(stop):
-        i = heapq.heappop(waiting)[1]
+    while (turn < len(order) or len(waiting)) and not stopped(stop):
+        if turn == len(order) or (len(waiting) and -waiting[0][0] > ranks[order[turn]]):
+            i = heapq.heappop(waiting)[1]
+        else:
+            i = order[turn]
+            turn += 1
+            _fetch(g, draft, starts, members, order, turn)
         nodes = pool[begins[i] : ends[i]]
         free = 0
         for v in nodes:
@@ -86,7 +109,9 @@ def choose(
                 out[filled] = v
                 filled += 1
         elif free >= limits.low:
-            size, values[i] = best_part(g, draft, limits, nodes, limits.low, as_int(ROUNDS), as_int(0), spare)
+            size, values[i] = best_part(
+                g, draft, limits, nodes, limits.low, limits.rounds_again, as_int(0), spare
+            )
             if size:
                 pool = with_room(pool, end + size)
                 for at in range(size):

@@ -34,6 +34,8 @@ class Limits(NamedTuple):
     one_sided_closure: float  # how much it counts against a set that its surroundings explain its links
     two_sided_closure: float
     edge_density: float  # the least share of the pairs that can be linked, and are
+    rounds_again: int  # of polishing what is left of a candidate that has lost nodes
+    joining_links: int  # which a node needs, to join a set by polishing
     stars: bool  # whether one node with its own neighbours is a group
 
 

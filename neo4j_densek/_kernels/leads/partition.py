@@ -11,7 +11,7 @@ from ..jit import Array, kernel, prefetch, stopped
 from .draft import Ties, tie_at
 
 _SIZE, _WEIGHT = range(2)  # the columns for each group, side by side since they are read together
-_AHEAD = 12  # entries of a row
+_AHEAD = 8  # members
 
 
 @kernel
@@ -44,45 +44,50 @@ def move(
     Unit i is members[starts[i]:starts[i + 1]]: one node, or a group as it was before this pass. A pair costs
     `resolution`, and no group grows beyond `most` nodes. Nodes that are `taken` stay alone.
     """
-    indptr, indices = g.indptr, g.indices
     groups = np.zeros((len(labels), 2), np.float32)
-    met = np.empty(len(labels) + 1, np.int32)
     for v, label in enumerate(labels):
         groups[label, _SIZE] += np.inf if taken[v] else 1
-    last = max(0, len(indices) - 1)
+    met = np.empty(len(g.indices), np.uint32)  # the group at the far end of each of the unit's links
+    last = len(members) - 1
     for unit in range(len(starts) - 1):
         begin, end = starts[unit], starts[unit + 1]
         if begin == end or taken[members[begin]]:
             continue
         if stopped(stop):
             break
-        own = labels[members[begin]]
-        size = end - begin
-        count = 0
+        count = as_u64(0)
         for at in range(begin, end):
-            v = members[at]
-            prefetch(indptr, members[min(at + 4, len(members) - 1)])
-            prefetch(indices, indptr[members[min(at + 2, len(members) - 1)]])
-            prefetch(g.weights, indptr[members[min(at + 2, len(members) - 1)]])
-            for e in range(indptr[v], indptr[v + 1]):
-                prefetch(labels, indices[as_u64(min(e + _AHEAD, last))])
-                label = as_u32(labels[as_u32(indices[as_u64(e)])])
-                met[as_u32(count)] = label
-                count += groups[label, _WEIGHT] == 0
-                groups[label, _WEIGHT] += np.float32(tie_at(g, as_u64(e)))
+            prefetch(g.indptr, members[as_u64(min(at + 2 * _AHEAD, last))])
+            ahead = g.indptr[as_u32(members[as_u64(min(at + _AHEAD, last))])]
+            prefetch(g.indices, ahead)
+            prefetch(g.weights, ahead)
+            v = as_u32(members[as_u64(at)])
+            first = as_u64(g.indptr[v])
+            degree = as_u64(g.indptr[v + 1]) - first
+            for i in range(degree):
+                label = as_u32(labels[as_u32(g.indices[first + i])])
+                met[count + i] = label
+                prefetch(groups, 2 * np.int64(label))
+            for i in range(degree):
+                groups[met[count + i], _WEIGHT] += np.float32(tie_at(g, first + i))
+            count += degree
+        own = as_u32(labels[members[begin]])
+        size = np.float32(end - begin)
+        price = np.float32(resolution) * size
+        room = np.float32(most) - size
         groups[own, _SIZE] -= size
-        best = (groups[own, _WEIGHT] if size == 1 else 0) - resolution * size * groups[own, _SIZE]
+        best = (groups[own, _WEIGHT] if size == 1 else np.float32(0)) - price * groups[own, _SIZE]
         chosen = own
         groups[own, _WEIGHT] = 0
         if size > 1 and groups[own, _SIZE]:  # others have joined it, for links that it would take away
-            best = np.inf
+            best = np.float32(np.inf)
         for i in range(count):
-            other = as_u32(met[i])
-            gain = groups[other, _WEIGHT] - resolution * size * groups[other, _SIZE]
-            if gain > best and groups[other, _SIZE] + size <= most:
-                best = gain
-                chosen = other
+            other = met[i]
+            gain = groups[other, _WEIGHT] - price * groups[other, _SIZE]
+            better = (gain > best) & (groups[other, _SIZE] <= room)
+            best = gain if better else best
+            chosen = other if better else chosen
             groups[other, _WEIGHT] = 0
         groups[chosen, _SIZE] += size
         for at in range(begin, end):
-            labels[members[at]] = chosen
+            labels[as_u32(members[at])] = chosen

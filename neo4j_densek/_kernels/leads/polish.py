@@ -37,6 +37,7 @@ ROUNDS = 3  # of polishing; more change next to nothing
 # How many times its size a set may reach by polishing. In a sparse graph any tree gains by growing, and
 # candidates that all overlap would have to be judged again and again.
 _GROWTH = 3
+_CACHED = 50_000  # nodes, up to which a draft stays in the processor's cache
 Prices = tuple[float, float, float, float]
 
 
@@ -80,17 +81,17 @@ def _grow(g: Ties, draft: Draft, limits: Limits) -> None:
 
 
 @inline
-def _sweep(g: Ties, draft: Draft, limits: Limits, step: int, most: int) -> bool:
-    """Let every node join, or leave, that raises the strength. Only one with a single link may leave."""
+def _sweep(g: Ties, draft: Draft, limits: Limits, among: Array, step: int, most: int) -> bool:
+    """Let these nodes join, or leave, if that raises the strength. Only one with a single link may leave."""
     if not limits.low <= draft.counters[SIZE] + step <= most:
         return False
     nodes = draft.nodes
     prices = _prices(draft, limits, step)
     moved = False
-    for v in draft.met[: draft.counters[MET]]:
+    for v in among:
         row = as_u32(v)
         if step > 0:
-            able = (nodes[row, STATE] == FREE) & (nodes[row, LINKS] > 1)
+            able = (nodes[row, STATE] == FREE) & (nodes[row, LINKS] > limits.joining_links)
         else:
             able = (nodes[row, STATE] == MEMBER) & (nodes[row, LINKS] == 2)
         if able & (step * _gain(g, draft, prices, row) > 1e-9):
@@ -153,12 +154,12 @@ def _trim(g: Ties, draft: Draft, limits: Limits, nodes: Array, pinned: int) -> N
 
 
 @inline
-def _take_part(g: Ties, draft: Draft, root: int) -> None:
-    """Fill the empty set with the WAITING nodes that the root reaches through such nodes."""
+def _take_part(g: Ties, draft: Draft, root: int, waiting: int) -> None:
+    """Fill the empty set with the WAITING nodes that the root reaches through such nodes, of so many."""
     draft.counters[TWO_SIDED] = g.side[root] >= LEFT
     move(g, draft, root, 1)
     at = 1
-    while at < draft.counters[MET]:
+    while at < draft.counters[MET] and draft.counters[SIZE] < waiting:
         v = as_u32(draft.met[at])
         if draft.nodes[v, STATE] == WAITING:
             move(g, draft, v, 1)
@@ -173,11 +174,17 @@ def best_part(
 
     A part needs `least` nodes. The first `pinned` nodes stay. `out` has room for two groups.
     """
+    waiting = 0
     for v in nodes:
         prefetch(g.indices, g.indptr[v])
         prefetch(g.weights, g.indptr[v])
         if draft.nodes[v, STATE] == FREE:
             draft.nodes[v, STATE] = WAITING
+            waiting += 1
+    for v in nodes:
+        if draft.nodes[v, STATE] == WAITING and len(draft.nodes) > _CACHED:
+            for e in range(as_u64(g.indptr[v]), as_u64(g.indptr[v + 1])):
+                prefetch(draft.nodes, 4 * np.int64(g.indices[e]))
     if limits.edge_density and len(nodes):
         _trim(g, draft, limits, nodes, pinned)
     size = 0
@@ -185,7 +192,7 @@ def best_part(
     for root in nodes:
         if draft.nodes[root, STATE] != WAITING:
             continue
-        _take_part(g, draft, root)
+        _take_part(g, draft, root, waiting)
         for v in nodes[:pinned]:
             if draft.nodes[v, STATE] == MEMBER:
                 draft.nodes[v, STATE] = PINNED
@@ -193,8 +200,8 @@ def best_part(
             _grow(g, draft, limits)
         most = limits.high if pinned else min(limits.high, draft.counters[SIZE] * _GROWTH)
         for _ in range(rounds if draft.counters[SIZE] >= limits.low else 0):
-            left = _sweep(g, draft, limits, -1, most)
-            if not (_sweep(g, draft, limits, 1, most) or left):
+            left = _sweep(g, draft, limits, nodes, -1, most)
+            if not (_sweep(g, draft, limits, draft.met[: draft.counters[MET]], 1, most) or left):
                 break
         count = draft.counters[SIZE]
         allowed = is_allowed(draft, limits)

@@ -1,0 +1,1 @@
+"""The jobs that suit a database, from the shape of its schema."""

@@ -112,12 +112,12 @@ def mules_found(db: dk.Database, mules: set[str]) -> None:
 def speed(server: LocalNeo4j, db: dk.Database, relationships: int) -> None:
     """Of the whole command. Most of it is the planning of statements, which is slow in a new JVM."""
     command = [sys.executable, "-m", "neo4j_densek", "suggest"]
-    environment = {**os.environ, **server.credentials}
+    options: dict[str, Any] = {"env": {**os.environ, **server.credentials}, "text": True}
 
     def run(state: str) -> str:
-        done, seconds = timed(subprocess.run, command, env=environment, capture_output=True, check=True)
+        printed, seconds = timed(subprocess.check_output, command, **options)
         target(seconds < 5, f"{relationships:,} relationships, {state}: {seconds:.1f} s (5)")
-        return done.stdout.decode()
+        return printed
 
     run("on a server that has just started")
     db._connection.run("CALL db.clearQueryCaches()")

@@ -30,6 +30,7 @@ if _TYPE_CHECKING:
     from ._jobs.tables import to_pandas
     from ._methods.catalogue import Method, methods
     from ._risks.backtest import Backtest
+    from ._suggest.suggestion import Suggestion
 
 _HOMES = {
     "._api": ("backtest", "communities", "densest", "nodes", "profile", "risks", "scores"),
@@ -42,6 +43,7 @@ _HOMES = {
     "._jobs.member": ("Member",),
     "._jobs.tables": ("to_pandas",),
     "._risks.backtest": ("Backtest",),
+    "._suggest.suggestion": ("Suggestion",),
     "._methods.catalogue": ("Method", "methods"),
 }
 
@@ -61,6 +63,7 @@ __all__ = [
     "Method",
     "ResourceError",
     "Result",
+    "Suggestion",
     "Suspect",
     "UnavailableError",
     "__version__",

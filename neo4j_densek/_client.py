@@ -16,6 +16,8 @@ from ._jobs.keywords import GraphKeys, JobKeys
 from ._jobs.result import Estimate, Result
 from ._jobs.tables import pandas
 from ._run import runner
+from ._suggest.propose import suggestions
+from ._suggest.suggestion import Suggestion
 
 # Where the clients of graphdatascience keep what runs their queries. Aura's has a second, for its session.
 _RUNNERS = ("_db_query_runner", "_query_runner", "_fallback_query_runner")
@@ -26,6 +28,17 @@ class Database:
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+
+    def suggest(self) -> list[Suggestion]:
+        """Up to five jobs that suit the database, the most promising first. Nothing is written.
+
+        >>> first = db.suggest()[0]
+        >>> first.why
+        'Communities of Account nodes, linked by PAYS'
+        >>> db.stream(first.job)[0].size
+        5
+        """
+        return suggestions(self._connection)
 
     def project(self, job: Job | None = None, **keys: Unpack[GraphKeys]) -> Graph:
         """Copy the selected part into memory. Its ids are element ids, or the values of `node_key`.

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from . import console, output
+from . import console, output, suggest
 from .job_options import arguments
 from .options import LoginOptions
 
@@ -77,6 +77,7 @@ def demo(
         size = f"{payments.ACCOUNTS:,} accounts with their details, and {len(graph.payments):,} payments"
         print(f"Neo4j {server.version} holds {size}.")
         print(f"Planted in them: {', '.join(sorted(filter(None, planted)))}.")
+        _suggest(connection)
         for question, keys in _QUESTIONS.items():
             _ask(connection, planted, question, keys)
         print(f"\nThe same solver from Cypher, through the plugin:\n\n{statements.CALL}\n")
@@ -88,6 +89,14 @@ def demo(
             print("  densek stream --type HAS --node-key name --objective leads", flush=True)
             while server.process.poll() is None:
                 time.sleep(0.5)
+
+
+def _suggest(connection: "Connection") -> None:
+    from .._suggest.propose import suggestions
+
+    print("\nWhich jobs suit this graph?\n\n$ densek suggest\n", flush=True)
+    proposals = [one.to_dict() for one in suggestions(connection)]
+    print(suggest.render(proposals, suggest.SuggestionFormat.table, LoginOptions()))
 
 
 def _ask(connection: "Connection", planted: Counter[str], question: str, keys: dict[str, Any]) -> None:

@@ -1,14 +1,13 @@
 """The `node_key` of a proposed job."""
 
-import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 
 from .._database import schema, survey
 from .._database.connection import Connection
+from .._database.read.captions import may_be_secret
 
 _MOST_CHECKED = 1_000_000  # nodes, over all labels
-_SECRET = re.compile(r"(?i)pass|pwd|secret|token|credential|(api|access|private).?key|^pin")
 
 
 class NodeKeys:
@@ -38,7 +37,7 @@ class NodeKeys:
     def _find_key(self, label: str) -> str | None:
         count = self._counts[label]
         for name in self.unique(label):
-            if count <= self._unspent and not _SECRET.search(name):  # results print the key
+            if count <= self._unspent and not may_be_secret(name):  # results print the key
                 self._unspent -= count
                 if survey.names_every_node(self._connection, label, name, count):
                     return name

@@ -17,8 +17,9 @@ def test_the_demo_finds_the_rings_and_leaves_nothing_behind(tmp_path):
         try:
             for line in demo.stdout:
                 shown += line
-                if "densek stream" in line:
+                if line.startswith("  densek stream"):
                     break
+            assert re.search(r"\$ densek suggest\n\n1\. Account nodes that share", shown)
             found = re.findall(r"\d +([a-z][a-z 1-3]+?) +(\d+) of \2 +0", shown)
             clusters, found = found[:4], found[4:]
             assert sorted(size for _, size in clusters) == ["16", "20", "24", "30"]

@@ -32,7 +32,7 @@ _NAMES = (
     "nickname",
 )
 _LESSER_NAMES = ("lastname", "surname", "firstname", "email", "id", "description")
-_SECRET = re.compile("pass|pwd|secret|token|credential|(api|access|private)key|^pin")  # though it be unique
+_SECRET = re.compile("pass|pwd|secret|token|credential|(api|access|private)key|^pin")
 _CANDIDATES = (
     "[name IN keys(n) WHERE n[name] IS :: STRING | INTEGER | "
     f"[name, CASE WHEN n[name] IS :: STRING THEN left(n[name], {_LONGEST}) ELSE n[name] END]]"
@@ -78,9 +78,7 @@ class _Sources:
         own = [_folded(label) + ending for label in labels for ending in ("name", "title")]  # as companyName
         by_label = [name for label, name in keys.by_label(wanted.key).items() if label in labels]
         key = [wanted.key] if isinstance(wanted.key, str) else by_label[:1]
-        unique = [
-            name for label, name in constraints if label in labels and not _SECRET.search(_folded(name))
-        ]
+        unique = [name for label, name in constraints if label in labels and not may_be_secret(name)]
         self._names = [*_NAMES, *own]
         self._identifiers = [*key, *unique]
         self._unfit = unfit
@@ -94,6 +92,11 @@ class _Sources:
 
 
 @lru_cache(1024)
+def may_be_secret(name: str) -> bool:
+    """For a property that is unique, and would otherwise name its nodes."""
+    return bool(_SECRET.search(_folded(name)))
+
+
 def _folded(name: str) -> str:
     """Full Name, full_name and fullName are all one."""
     return re.sub(r"[\W_]", "", name).lower()

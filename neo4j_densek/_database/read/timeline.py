@@ -30,17 +30,18 @@ def column(value: str) -> str:
     One that is on another day in UTC than in its own zone travels as text, which keeps its offset.
     """
     seconds = f"({value}).epochSeconds"
+    offset = f"({value}).offsetSeconds"
     other_day = (
-        f"{seconds} / 86400 <> ({seconds} + ({value}).offsetSeconds) / 86400 AND 0 < {seconds} < 10^10"
+        f"{offset} <> 0 AND {seconds} / 86400 <> ({seconds} + {offset}) / 86400 AND 0 < {seconds} < 10^10"
     )
+    far = f"WHEN abs(({value}).year) > {_FARTHEST_YEAR} THEN sign(({value}).year) * {_FARTHEST} - {_DATED}"
+    since_1970 = f"duration.inSeconds(localdatetime('1970-01-01T00:00'), {value}).microseconds"
     return (
-        f"CASE WHEN {value} IS NULL THEN false WHEN {value} IS :: INTEGER | FLOAT | STRING THEN {value} "
-        f"WHEN {value} IS :: ZONED DATETIME | DATE | LOCAL DATETIME "
-        f"AND abs(({value}).year) > {_FARTHEST_YEAR} THEN sign(({value}).year) * {_FARTHEST} - {_DATED} "
-        f"WHEN {value} IS :: ZONED DATETIME THEN CASE WHEN {other_day} THEN toString({value}) "
+        f"CASE WHEN {value} IS :: ZONED DATETIME NOT NULL THEN CASE {far} "
+        f"WHEN {other_day} THEN toString({value}) "
         f"ELSE {seconds} * 1000000 + ({value}).microsecond - {_DATED} END "
-        f"WHEN {value} IS :: DATE | LOCAL DATETIME "
-        f"THEN duration.inSeconds(localdatetime('1970-01-01T00:00'), {value}).microseconds - {_DATED} "
+        f"WHEN {value} IS NULL THEN false WHEN {value} IS :: INTEGER | FLOAT | STRING THEN {value} "
+        f"WHEN {value} IS :: DATE | LOCAL DATETIME THEN CASE {far} ELSE {since_1970} - {_DATED} END "
         f"ELSE coalesce(toStringOrNull({value}), valueType({value})) END"
     )
 

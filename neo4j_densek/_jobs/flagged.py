@@ -63,8 +63,8 @@ def assess(graph: Graph, job: Job, watcher: Watcher, flags: Flags) -> Assessment
 
     def work() -> Assessment:
         chance = Chance.of(csr_of(graph))
-        plain = _plain_leads(chance, seed_of(job), budget)
-        return _assessed(chance, flags, plain, seed_of(job), budget)
+        scores = lead_scores(chance, seed_of(job), budget)
+        return Assessment(*estimate(chance, flags, scores, seed_of(job), budget))
 
     return budget.run(work)
 
@@ -95,15 +95,11 @@ def _search(
     is_plain = has_plain_sizes and not question.earlier and not len(question.include)
     share = budget.share(_FOR_SEARCHING if is_plain else _FOR_SEARCHING / 2)
     found = search(chance, seeding.without_seeded(chance, question, flags.nodes), share)
-    plain = found if is_plain else _plain_leads(chance, question.seed, budget)
-    assessment = _assessed(chance, flags, plain, question.seed, budget.share(_FOR_RISKS))
+    scores = _by_node(found, chance.n) if is_plain else lead_scores(chance, question.seed, budget)
+    assessment = Assessment(*estimate(chance, flags, scores, question.seed, budget.share(_FOR_RISKS)))
     budget.progress("Growing groups around the flags")
     has_risk = ~np.isnan(assessment.risks)
     return seeding.seeded(chance, question, found, level, flags.nodes, has_risk, budget.stop), assessment
-
-
-def _assessed(chance: Chance, flags: Flags, plain: Leads, seed: int, budget: Budget) -> Assessment:
-    return Assessment(*estimate(chance, flags, _by_node(plain, chance.n), seed, budget))
 
 
 def _mean_risks(sets: Sets, risks: Array, flags: Flags) -> Array:
@@ -114,8 +110,10 @@ def _mean_risks(sets: Sets, risks: Array, flags: Flags) -> Array:
     return sums / np.maximum(1, sets.count(counts))
 
 
-def _plain_leads(chance: Chance, seed: int, budget: Budget) -> Leads:
-    return search(chance, Question(seed=seed), budget.share(_FOR_SEARCHING), tested=False)
+def lead_scores(chance: Chance, seed: int, budget: Budget) -> Array:
+    """For each node, the score of its lead in a search that knows no flag and no earlier group."""
+    found = search(chance, Question(seed=seed), budget.share(_FOR_SEARCHING), tested=False)
+    return _by_node(found, chance.n)
 
 
 def _by_node(found: Leads, n: int) -> Array:

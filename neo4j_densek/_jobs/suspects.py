@@ -6,7 +6,7 @@ from .._graph.csr import largest, mask_of
 from .._graph.graph import Graph, csr_of, ids_of
 from .._graph.sets import Sets
 from .._kernels.jit import Array
-from .._risks.estimate import SUSPECTS
+from .._risks.backtest import SUSPECTS
 from .._risks.flags import Flags
 from .._text import counted, with_article
 from .result import Suspect

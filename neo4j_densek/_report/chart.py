@@ -54,6 +54,7 @@ class RecoveryChart:
         curves = {
             "risk": backtest.curve,
             "pagerank": backtest.pagerank_curve,
+            "degree": backtest.degree_curve,
             "chance": backtest.chance_curve,
         }
         self._most = backtest.suspects

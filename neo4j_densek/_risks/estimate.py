@@ -1,23 +1,21 @@
 """The risks from all flags, and the backtest from some of them."""
 
-import math
-
 import numpy as np
 
 from .._budget import Budget
-from .._graph.csr import largest, mask_of
 from .._kernels.jit import Array
 from .._notices import log
 from .._surprise.chance import Chance
 from .._text import plural
 from . import model
-from .backtest import LEVEL, Backtest
+from .backtest import Backtest
 from .figures import FOLDS, own_figures, pageranks
 from .flags import Flags
+from .judge import Judge, Round
 from .kinds import OTHER, flagged_kinds
 
-SUSPECTS = 100
-_SHOWN = FOLDS - FOLDS // 4  # the folds that the backtest may see
+_QUARTERS = 4
+_FOLDS_EACH = FOLDS // _QUARTERS
 
 
 def estimate(
@@ -26,9 +24,11 @@ def estimate(
     """`lead_scores` has a value for each node, from a search that knew no flag."""
     rng = np.random.default_rng([seed, 2**32])  # not the stream with which a caller may have drawn the flags
     shuffled = rng.permutation(chance.csr.nodes)
-    shown, hidden = split(flags.nodes, rng)
-    nodes, seen = np.append(shown, hidden), min(_SHOWN, len(shown))
-    folds = np.append(np.arange(len(shown)) % seen, seen + np.arange(len(hidden)) % (FOLDS - _SHOWN))
+    quarters = split(flags.nodes, rng)
+    nodes = np.concatenate(quarters)
+    folds = np.concatenate(
+        [_FOLDS_EACH * at + np.arange(len(quarter)) % _FOLDS_EACH for at, quarter in enumerate(quarters)]
+    )
     visits, cut_short = pageranks(chance.csr, nodes, folds, budget)
     if cut_short and not budget.abandoned:
         log.warning(
@@ -40,53 +40,29 @@ def estimate(
             f"raised in strong leads. A fit needs {model.FEWEST}."
         )
     figures = own_figures(chance.csr, lead_scores)
+    quarter_of = folds // _FOLDS_EACH
 
-    def from_the_first(count: int) -> tuple[Array, Array]:
-        """The risks and the kinds, as if no other node were flagged."""
-        kinds = flagged_kinds(chance, flags._replace(nodes=nodes[:count]))
-        used = visits[:, : folds[:count].max() + 1]
-        return model.risks(used, figures, kinds, nodes[:count], folds[:count], shuffled), kinds
+    def ranked(in_view: Array, hidden: Array) -> Round:
+        """As if only the flags that `in_view` marks were known."""
+        shown = nodes[in_view]
+        kinds = flagged_kinds(chance, flags._replace(nodes=shown))
+        columns, places = np.unique(folds[in_view], return_inverse=True)
+        walked = visits[:, columns]
+        risks = model.risks(walked, figures, kinds, shown, places, shuffled)
+        kinds[shown] = OTHER
+        return Round(risks, walked.sum(axis=1), kinds, shown, hidden)
 
     budget.progress("Fitting the risks")
-    backtest = Backtest(len(nodes))
-    if len(hidden):
-        trial, kinds = from_the_first(len(shown))
-        kinds[shown] = OTHER
-        backtest = _judge(trial, visits[:, :seen].sum(axis=1), kinds, hidden, shuffled, len(nodes))
-    return from_the_first(len(nodes))[0], backtest
+    judge = Judge(chance.csr.degrees, flags, shuffled)
+    last = len(quarters) - 1
+    for at, hidden in enumerate(quarters if last else ()):
+        from_the_rest = ranked(quarter_of != at, hidden)
+        judge.count(from_the_rest)
+        if at > 0:
+            judge.weigh(from_the_rest if at == last else ranked(quarter_of < at, hidden))
+    return ranked(quarter_of >= 0, nodes[:0]).risks, judge.verdict()
 
 
-def split(flags: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-    """The flags in view, and a random quarter to hide."""
-    order, hidden = rng.permutation(flags), (len(flags) + 2) // 4
-    return order[hidden:], order[:hidden]
-
-
-def _judge(
-    risks: Array, pagerank: Array, kinds: Array, hidden: Array, shuffled: Array, count: int
-) -> Backtest:
-    """Ties fall as in `shuffled`, since the order of ids may know who is bad."""
-    candidates, is_hidden = shuffled[kinds[shuffled] != OTHER], mask_of(hidden, len(kinds))
-    depth = min(SUSPECTS, math.ceil(len(candidates) / 10))
-    if not depth:
-        return Backtest(count, len(hidden))
-    first, by_pagerank = (candidates[largest(values[candidates], depth)] for values in (risks, pagerank))
-    sizes = np.bincount(kinds[candidates])
-    among, drawn = (
-        np.bincount(kinds[nodes], minlength=len(sizes)) for nodes in (hidden[kinds[hidden] != OTHER], first)
-    )
-    curves = [np.cumsum(is_hidden[first]), np.cumsum(is_hidden[by_pagerank])]
-    curves.append(np.cumsum((among / np.maximum(sizes, 1))[kinds[first]]))
-    ours, theirs, chance = (tuple(curve.tolist()) for curve in curves)
-    chances = np.ones(1)
-    for kind in zip(sizes.tolist(), among.tolist(), drawn.tolist(), strict=True):
-        chances = np.convolve(chances, _hypergeometric(*kind))
-    p = min(1.0, float(chances[ours[-1] :].sum())) if ours[-1] else 1.0
-    counts = count, len(hidden), depth, len(candidates), ours[-1], theirs[-1], chance[-1]
-    return Backtest(*counts, p, p <= LEVEL, ours, theirs, chance)
-
-
-def _hypergeometric(size: int, marked: int, drawn: int) -> list[float]:
-    """The chance of each number of marked nodes among those drawn. scipy.stats is slow to import."""
-    ways = math.comb(size, drawn)
-    return [math.comb(marked, i) * math.comb(size - marked, drawn - i) / ways for i in range(drawn + 1)]
+def split(flags: Array, rng: np.random.Generator) -> list[Array]:
+    """Random quarters, smallest first. Fewer than four flags are a part each."""
+    return np.array_split(rng.permutation(flags), min(_QUARTERS, len(flags)))[::-1]

@@ -138,7 +138,7 @@ def test_labels_captions_suspects_and_the_backtest(report, server, cypher):
     assert page.locator("h2").first.inner_text() == "Suspects" and page.locator("img, script").count() == 0
     assert NAMES[0] in page.locator("#suspects").inner_text()
     assert "with 1 flagged Client" in page.locator("#suspects tbody tr").first.inner_text()
-    assert page.locator("#backtest polyline").count() == 3
+    assert page.locator("#backtest polyline").count() == 4
     assert page.locator("#legend span").all_inner_texts() == ["Client", "Phone", "Email", "flagged"]
     card = page.locator("#community-0")
     said = card.locator("p").first.text_content()

@@ -10,8 +10,13 @@ from support import densek
 
 import neo4j_densek as dk
 from neo4j_densek import _notices
-from neo4j_densek._risks import estimate, model
+from neo4j_densek._budget import Budget
+from neo4j_densek._graph.graph import csr_of
+from neo4j_densek._jobs import flagged
+from neo4j_densek._risks import estimate, judge
+from neo4j_densek._risks.flags import Flags
 from neo4j_densek._run import runner
+from neo4j_densek._surprise.chance import Chance
 
 ROWS, RINGS = identities(0, rings=(6, 7, 9, 8, 8, 8))
 GRAPH = dk.Graph.from_edges(ROWS)
@@ -35,27 +40,66 @@ def test_risks_follow_the_order_of_a_graphs_own_ids():
 
 def test_the_backtest_finds_hidden_ring_members():
     backtest = dk.backtest(GRAPH, FLAGS)
-    assert (backtest.flagged, backtest.hidden, backtest.found) == (18, 5, 5)
-    assert backtest.better_than_chance and backtest.found_by_chance < 1 and backtest.curve[-1] == 5
+    assert (backtest.flagged, backtest.hidden, backtest.found) == (18, 18, 18)
+    assert backtest.better_than_chance and backtest.found_by_chance < 3 and backtest.curve[-1] == 18
+    assert backtest.better_than_degree and backtest.found_by_degree == backtest.degree_curve[-1] < 6
 
 
-def test_hidden_flags_play_no_part_in_the_ranking_that_they_judge(monkeypatch):
-    graph, rankings, risks = many_groups(0), [], model.risks
-    monkeypatch.setattr(model, "risks", lambda *given: rankings.append(risks(*given)) or rankings[-1])
-    for hidden in (range(100, 104), range(600, 604)):
-        monkeypatch.setattr(estimate, "split", lambda flags, rng: (flags[:12], flags[12:]))
-        dk.communities(graph, objective="leads", flagged=[*range(12), *hidden])
-    trial, whole, other_trial, other_whole = rankings
-    np.testing.assert_array_equal(trial, other_trial)
-    assert not np.array_equal(whole, other_whole, equal_nan=True)
+def test_hidden_flags_play_no_part_in_the_rankings_that_they_judge(monkeypatch):
+    graph, counted, weighed = many_groups(0), [], []
+    for name, rounds in (("count", counted), ("weigh", weighed)):
+        monkeypatch.setattr(judge.Judge, name, lambda self, one, rounds=rounds: rounds.append(one.risks))
+    monkeypatch.setattr(
+        estimate, "split", lambda flags, rng: [flags[:4], flags[4:8], flags[12:], flags[8:12]]
+    )
+    for third in (range(100, 104), range(600, 604)):
+        dk.communities(graph, objective="leads", flagged=[*range(12), *third])
+
+    def alike(rounds):
+        half = len(rounds) // 2
+        return [
+            np.array_equal(a, b, equal_nan=True) for a, b in zip(rounds[:half], rounds[half:], strict=True)
+        ]
+
+    assert alike(counted) == [False, False, True, False]
+    assert alike(weighed) == [True, True, False]  # the second, third and fourth quarters
 
 
-def test_random_flags_seldom_claim_a_gain():
-    graph = dk.Graph.from_networkx(many_groups(1))
-    draws = (np.random.default_rng(seed).choice(graph.node_count, 40, replace=False) for seed in range(60))
-    outcomes = [dk.backtest(graph, flags, seed=seed) for seed, flags in enumerate(draws)]
-    assert sum(one.better_than_chance for one in outcomes) <= 6
+def backtests(graph, pool, count, draws):
+    """Of random flags. The leads know no flag, so one search serves them all."""
+    chance = Chance.of(csr_of(graph))
+    scores = flagged.lead_scores(chance, 0, Budget())
+    for seed in range(draws):
+        nodes = np.sort(np.random.default_rng(seed).choice(pool, count, replace=False))
+        yield estimate.estimate(chance, Flags(nodes), scores, seed, Budget())[1]
+
+
+@pytest.mark.parametrize("count", [3, 40])
+def test_the_p_value_is_valid_for_random_flags(count):
+    graph = dk.Graph.from_networkx(many_groups(1).subgraph(range(600)))
+    outcomes = list(backtests(graph, graph.node_count, count, 100))
+    p_values = np.array([one.p_value for one in outcomes])
+    assert (p_values <= 0.05).sum() <= 9 and 8 <= (p_values <= 0.25).sum() <= 34
     assert all("no better than chance" in str(one) for one in outcomes if not one.better_than_chance)
+
+
+@pytest.mark.parametrize("size", [1, 5, 300])
+def test_uniform_ranks_combine_to_a_uniform_p_value(size):
+    p_values = np.array([judge.combined(row) for row in np.random.default_rng(size).random((3000, size))])
+    assert (p_values <= 0.05).mean() == pytest.approx(0.05, abs=0.012)
+
+
+@pytest.mark.parametrize("details", [None, 400])
+def test_telling_clients_from_their_details_is_no_gain(details):
+    """A few payments join the clients, who have three details of their own, or draw them from a pool."""
+    rng = np.random.default_rng(0)
+    clients = np.repeat(np.arange(600), 3)
+    theirs = 600 + (rng.integers(details, size=1800) if details else np.arange(1800))
+    rows = np.concatenate([np.column_stack([clients, theirs]), rng.integers(600, size=(150, 2))])
+    outcomes = list(backtests(dk.Graph.from_edges(rows, bipartite=False), 600, 60, 20))
+    assert sum(one.better_than_degree for one in outcomes) <= 2
+    assert details or sum(one.better_than_chance for one in outcomes) <= 2
+    assert all("no better than" in str(one) for one in outcomes if not one.better_than_degree)
 
 
 def test_a_flag_seeds_a_group_and_a_known_ring_is_not_first():

@@ -1,6 +1,17 @@
 """Reading back what tracking stores, with plain Cypher."""
 
 from support import labelled
+from typer.testing import CliRunner
+
+from neo4j_densek._cli import app
+
+
+def command(server, *arguments):
+    """What `densek communities ...` prints."""
+    words = ["communities", *map(str, arguments)]
+    done = CliRunner().invoke(app, words, env=server.credentials, catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    return done.stdout
 
 
 def records(cypher, name="densekCommunity"):

@@ -10,7 +10,7 @@ import typer
 
 from .._errors import DensekError, InputError, marked
 from .._version import __version__
-from . import communities, console, demo, jobs, modes, nodes, report, serve
+from . import communities, console, demo, jobs, modes, nodes, report, serve, suggest
 from .commands import add_commands
 
 app = typer.Typer(
@@ -21,7 +21,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-add_commands(app, demo.demo, modes.stream, modes.stats, nodes.nodes, modes.write, modes.estimate)
+add_commands(
+    app, demo.demo, suggest.suggest, modes.stream, modes.stats, nodes.nodes, modes.write, modes.estimate
+)
 add_commands(app, modes.profile, report.report, modes.methods, serve.serve, jobs.run, serve.compile)
 
 queue = typer.Typer(
@@ -31,9 +33,16 @@ add_commands(queue, jobs.list_jobs, jobs.submit, jobs.cancel, jobs.prune)
 app.add_typer(queue, name="jobs")
 
 stored = typer.Typer(
-    help="List, show and prune tracked communities.", no_args_is_help=True, rich_markup_mode=None
+    help="List, show, dismiss and prune tracked communities.", no_args_is_help=True, rich_markup_mode=None
 )
-add_commands(stored, communities.list_communities, communities.show, communities.prune)
+add_commands(
+    stored,
+    communities.list_communities,
+    communities.show,
+    communities.dismiss,
+    communities.reopen,
+    communities.prune,
+)
 app.add_typer(stored, name="communities")
 
 plugin = typer.Typer(help="Install the Cypher procedures.", no_args_is_help=True, rich_markup_mode=None)

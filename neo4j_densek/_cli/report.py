@@ -15,6 +15,7 @@ from .saving import check_output, replacing
 
 # The chart of density against size takes none of these from the job.
 _NOT_BY_SIZE = [*keys_for(Role.LIST, Role.SIZE, Role.MEMBERS, Role.FLAGS), "method", "rho"]
+_NOT_BY_SIZE.remove("total_property")  # a time_property may depend on it
 
 
 def report(

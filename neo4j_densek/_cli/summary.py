@@ -6,15 +6,17 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from .._jobs.community import (
     FIGURES,
+    TOTALS,
     Community,
     cell,
     change_text,
+    figures_of,
     numbered,
     table_figures,
     why_none,
 )
-from .._jobs.identify import makeup
 from .._jobs.job import Job
+from .._jobs.makeup import makeup
 from .._jobs.member import Member
 from .._jobs.result import Result, Suspect
 from .._risks import backtest
@@ -36,6 +38,8 @@ def show(found: Result, job: Job) -> None:
     is_cut = len(communities) < len(found)
     if communities:
         _print_figures(communities, job, "#" if found.mode == "profile" else "community")
+        if job.total_property:
+            _print_totals(communities, job)
     elif job.write_communities or found.mode != "write":
         reason = in_shell_terms(why_none(job, found.edge_count))
         print(textwrap.fill(f"No community: {reason}.", _WIDTH, break_on_hyphens=False))
@@ -56,9 +60,12 @@ def show(found: Result, job: Job) -> None:
         )
         print(f"These are the first {shown}. For all, add --format csv or json, or pipe this to less.\n")
     if found.backtest:
-        rows = [[str(one.id), _caption(one), f"{one.risk:.1f}", one.reason] for one in found.suspects or ()]
+        rows = [
+            [str(one.id), _caption(one), f"{one.risk:.1f}", _text(one.community_id), one.reason]
+            for one in found.suspects or ()
+        ]
         print("The unflagged nodes of the highest risk:" if rows else "No unflagged node has a raised risk.")
-        print(*_list_lines(["id", "caption", "risk", "why"], rows[:_SUSPECTS]), sep="\n")
+        print(*_list_lines(["id", "caption", "risk", "community", "why"], rows[:_SUSPECTS]), sep="\n")
         print(textwrap.fill(backtest.sentence(found.backtest), _WIDTH), end="\n\n")
     print(
         f"{plural(found.node_count, 'node')} and {plural(found.edge_count, 'edge')}: "
@@ -83,6 +90,12 @@ def _print_figures(communities: Sequence[tuple[int, Community]], job: Job, first
         for row, (_, one) in zip(rows, communities, strict=True):
             row.insert(2, change_text(one))
     _print_table(header, rows)
+
+
+def _print_totals(communities: Sequence[tuple[int, Community]], job: Job) -> None:
+    names = [name for name in TOTALS if name in figures_of(job)]
+    rows = [[str(number), *(cell(one, name) for name in names)] for number, one in communities]
+    _print_table(["community", *(FIGURES[name].title for name in names)], rows)
 
 
 def _print_screen(lines: Iterable[str]) -> bool:

@@ -11,7 +11,8 @@ import neo4j
 import neo4j.time
 
 from .._errors import InputError
-from .._status import place_of
+from .._status import Quiet, place_of
+from .._text import camel
 from .connection import Connection
 from .cypher import COMMUNITY_LABEL, TRACKER_LABEL, id_of
 from .id_guard import IdGuard
@@ -20,7 +21,9 @@ from .read.nodes import CHUNK, in_slices
 FORMAT_VERSION = 1
 _OF_PROPERTY = f"MATCH (c:{COMMUNITY_LABEL} {{writeProperty: $name}})"
 # Properties for the next run, and not for people.
-_PRIVATE = ("members", "formerMembers", "formerVolume", "nodeKey", "scope", "run", "wasGone")
+_LISTS = ("members", "formerMembers", "flaggedMembers")
+_PRIVATE = (*_LISTS, "formerVolume", "nodeKey", "scope", "run", "wasGone", "plainStatus", "reopenedRun")
+_WITHOUT_LISTS = ", ".join([".*", *(f"{name}: null" for name in _LISTS)])
 _BATCH = 5000
 
 
@@ -28,7 +31,7 @@ class Record(NamedTuple):
     """What a run needs of a stored community. Members are ids or, with a `key`, its values."""
 
     number: int
-    status: str
+    status: str  # what became of its members
     size: int
     joined: int = 0
     left: int = 0
@@ -43,22 +46,78 @@ class Record(NamedTuple):
     scope: list[str] | None = None  # the labels of its job
     run: int | None = None
     was_gone: bool | None = None  # before the run
+    shown: str | None = None  # its status for people
+    flagged: int | None = None
+    flagged_members: list[Any] | None = None
+    reopened_run: int | None = None  # the run that undid its dismissal
     version: int = FORMAT_VERSION
 
 
+class Tracker(NamedTuple):
+    """The last write to a property. Before the first, it is as its defaults say."""
+
+    run: int | None = None
+    at: Any = None  # the database's time
+    attempt: str | None = None  # its token
+    job: str | None = None  # what may be tried again
+    fingerprint: int | None = None  # of the graph
+    search: int | None = None  # a digest of what the job looks for
+    former_search: int | None = None
+    next_number: int = 0
+    adopting: bool = True  # whether numbers on nodes count without a record
+    complete: bool = True  # whether all steps of the write are done
+    ended: bool = False  # whether its job is over, so that no retry follows
+    settled: Sequence[str] = ()  # digests of the latest jobs and their answers
+    below: Sequence[str] = ()  # digests of the groups just beyond `count`
+    former_below: Sequence[str] = ()
+    asked: str | None = None  # the job's keys, as JSON
+    findings: str | None = None  # its suspects and backtest, as JSON
+
+
 _AS_RECORD = (
-    "[c.communityId, c.status, c.size, c.joined, c.left, c.edgeCount, c.weight, c.upperBound, "
+    "[c.communityId, coalesce(c.plainStatus, c.status), c.size, c.joined, c.left, "
+    "c.edgeCount, c.weight, c.upperBound, "
     "CASE WHEN c.insideShare > 0 THEN toInteger(round(2 * c.edgeCount / c.insideShare)) END, c.formerVolume, "
-    "c.members, c.formerMembers, c.nodeKey, c.scope, c.run, c.wasGone, c.formatVersion]"
+    "c.members, c.formerMembers, c.nodeKey, c.scope, c.run, c.wasGone, "
+    "c.status, c.flagged, c.flaggedMembers, c.reopenedRun, c.formatVersion]"
 )
 
 
-def read_tracker(guard: IdGuard, name: str) -> tuple[dict[str, Any], Any]:
-    """Its properties, which are none before the first tracked write, and the database's time."""
+def read_tracker(guard: IdGuard, name: str) -> tuple[Tracker, Any]:
+    """With the database's time."""
     query = f"OPTIONAL MATCH (t:{TRACKER_LABEL} {{writeProperty: $name}}) RETURN properties(t), datetime()"
-    tracker, now = guard.read(query, {"name": name})[0]
-    _check_version(TRACKER_LABEL, (tracker or {}).get("formatVersion", FORMAT_VERSION))
-    return tracker or {}, now
+    found, now = guard.read(query, {"name": name})[0]
+    stored = found or {}
+    _check_version(TRACKER_LABEL, stored.get("formatVersion", FORMAT_VERSION))
+    return Tracker(
+        **{field: stored[camel(field)] for field in Tracker._fields if camel(field) in stored}
+    ), now
+
+
+def read_dismissed(guard: IdGuard, name: str) -> dict[int, Any]:
+    """The value of `dismissed` for each community that has one. People set it at any time."""
+    query = f"{_OF_PROPERTY} WHERE c.dismissed IS NOT NULL RETURN c.communityId, c.dismissed"
+    return {number: value for number, value in guard.read(query, {"name": name}) if isinstance(number, int)}
+
+
+def set_dismissed(
+    connection: Connection, name: str, numbers: Sequence[int], dismissed: bool, note: str | None
+) -> None:
+    """All of them, or none if one is unknown. Without a new note, each keeps the one that it has."""
+    query = (
+        f"{_OF_PROPERTY} WHERE c.communityId IN $numbers "
+        "WITH collect(c) AS found, collect(c.communityId) AS known "
+        "WITH found, [number IN $numbers WHERE NOT number IN known] AS unknown "
+        "FOREACH (c IN CASE WHEN unknown = [] THEN found ELSE [] END | "
+        "SET c.dismissed = $dismissed, c.note = coalesce($note, c.note)) RETURN unknown"
+    )
+    values = {"name": name, "numbers": list(numbers), "dismissed": dismissed or None, "note": note}
+    if unknown := connection.run(query, values, write=True)[0][0]:
+        raise no_such(name, unknown[0])
+
+
+def no_such(name: str, number: int) -> InputError:
+    return InputError(f"{name!r} has no community {number}. `densek communities list` has all.")
 
 
 def read_records(guard: IdGuard, name: str) -> list[Record]:
@@ -80,7 +139,7 @@ def read_records(guard: IdGuard, name: str) -> list[Record]:
 
 def read_properties(guard: IdGuard, name: str, members: bool) -> dict[int, dict[str, Any]]:
     """Each stored community whole, by its number. They are streamed, so that a strict server holds none."""
-    shape = ".*" if members else ".*, members: null, formerMembers: null"
+    shape = ".*" if members else _WITHOUT_LISTS
     rows = [row for (row,) in guard.read(f"{_OF_PROPERTY} RETURN c {{{shape}}}", {"name": name})]
     return {row["communityId"]: row for row in rows}
 
@@ -99,14 +158,12 @@ def _check_version(label: str, version: object) -> None:
         )
 
 
-def save(
-    transaction: neo4j.Transaction, name: str, tracker: dict[str, Any], rows: Sequence[dict[str, Any]]
-) -> None:
+def save(transaction: neo4j.Transaction, name: str, tracker: Tracker, rows: Sequence[dict[str, Any]]) -> None:
     """Set these properties, where None removes one, and the times. Doing it twice changes nothing.
 
     The caller holds the property's lock, so looking before creating is safe, and needs no index.
     """
-    values = {"name": name, "at": tracker["at"], "version": FORMAT_VERSION}
+    values = {"name": name, "at": tracker.at, "version": FORMAT_VERSION}
     wanted = [row["communityId"] for row in rows]
     look = f"{_OF_PROPERTY} WHERE c.communityId IN $wanted RETURN collect([c.communityId, {id_of('c')}])"
     ids = dict(transaction.run(look, name=name, wanted=wanted).single(strict=True)[0])
@@ -117,19 +174,20 @@ def save(
         f"UNWIND $rows AS row CREATE (c:{COMMUNITY_LABEL} {{writeProperty: $name, formatVersion: $version, "
         "firstSeen: $at, lastSeen: $at, lastChanged: $at}) SET c += row"
     )
-    groups = {
-        create: [row for row in rows if row["communityId"] not in ids],
-        update + seen: [pair for pair in known if pair[1].get("status", "SAME") == "SAME"],
-        update + seen + changed: [pair for pair in known if pair[1].get("status") in ("NEW", "CHANGED")],
-        update + changed: [pair for pair in known if pair[1].get("status") == "GONE"],
-    }
+    groups: dict[str, list[Any]] = {create: [row for row in rows if row["communityId"] not in ids]}
+    for pair in known:
+        status = pair[1].get("status", "SAME")
+        plain = pair[1].get("plainStatus") or status
+        is_changed = plain != "SAME" or status == "CHANGED"
+        groups.setdefault(update + seen * (plain != "GONE") + changed * is_changed, []).append(pair)
     for query, part in groups.items():
         if part:
             transaction.run(query, values, rows=part).consume()
     merge = (
         f"MERGE (t:{TRACKER_LABEL} {{writeProperty: $name}}) SET t += $tracker, t.formatVersion = $version"
     )
-    transaction.run(merge, values, tracker=tracker).consume()
+    properties = {camel(field): value for field, value in tracker._asdict().items()}
+    transaction.run(merge, values, tracker=properties).consume()
 
 
 def close(connection: Connection, token: str) -> None:
@@ -138,22 +196,37 @@ def close(connection: Connection, token: str) -> None:
     connection.run(query, {"token": token}, write=True, timeout=60)
 
 
-def find(connection: Connection, name: str | None, status: str | None, limit: int) -> list[dict[str, Any]]:
+def find(
+    connection: Connection, name: str | None, statuses: Sequence[str], limit: int
+) -> list[dict[str, Any]]:
     """Stored communities, with those that are new or have changed first.
 
     They are sorted here, since a strict server has room to stream them but not to hold them.
     """
-    found = connection.run(
-        f"MATCH (c:{COMMUNITY_LABEL}) WHERE ($name IS NULL OR c.writeProperty = $name) "
-        "AND ($status IS NULL OR c.status = $status) RETURN c {.*, members: null, formerMembers: null}",
-        {"name": name, "status": status},
+    query = (
+        f"MATCH (c:{COMMUNITY_LABEL}) WHERE $name IS NULL OR c.writeProperty = $name "
+        f"RETURN c {{{_WITHOUT_LISTS}}}"
     )
-    first = sorted((row for (row,) in found), key=place)[:limit]
-    return list(map(for_people, first))
+    rows = (for_people(row) for (row,) in connection.run(query, {"name": name}))
+    return sorted((row for row in rows if not statuses or row["status"] in statuses), key=place)[:limit]
+
+
+def plain_status(row: dict[str, Any]) -> Any:
+    """What became of its members."""
+    return row.get("plainStatus") or row.get("status")
+
+
+def shown_status(row: dict[str, Any]) -> Any:
+    """A dismissal, or its undoing, shows before the next run has stored the status that follows from it."""
+    if row.get("dismissed") is True:
+        return Quiet.DISMISSED.value
+    if row.get("status") == Quiet.DISMISSED:
+        return "GONE" if plain_status(row) == "GONE" else "SAME"
+    return row.get("status")
 
 
 def for_people(row: dict[str, Any]) -> dict[str, Any]:
-    return {key: row[key] for key in sorted(row) if key not in _PRIVATE}
+    return {key: row[key] for key in sorted(row) if key not in _PRIVATE} | {"status": shown_status(row)}
 
 
 def place(row: dict[str, Any]) -> tuple[int, str, float, float, float]:
@@ -169,9 +242,13 @@ def place(row: dict[str, Any]) -> tuple[int, str, float, float, float]:
 
 
 def prune(connection: Connection, name: str | None, seconds: float) -> int:
-    """Delete those that are gone and were last seen this long ago. Each is locked, and then checked again."""
+    """Delete those that are gone, not dismissed, and last seen this long ago.
+
+    Each is locked, and then checked again.
+    """
     old = (
-        "c.status = 'GONE' AND ($name IS NULL OR c.writeProperty = $name) "
+        "c.status = 'GONE' AND NOT coalesce(c.dismissed = true, false) "
+        "AND ($name IS NULL OR c.writeProperty = $name) "
         "AND c.lastSeen <= datetime() - duration({seconds: $seconds})"
     )
     values = {"name": name, "seconds": seconds}

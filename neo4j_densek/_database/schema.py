@@ -47,7 +47,7 @@ def check_against(wanted: Selection, known: Callable[[str], Iterable[str]]) -> S
         wanted.weight if own or wanted.via else None,
         *(() if wanted.query else wanted.times),
         *keys.properties(wanted.key),
-        *(wanted.flag, *wanted.shown),
+        *(wanted.flag, wanted.total, *wanted.shown),
     ]
     # A typo in a spared label would clear that label's results.
     labels = (*wanted.labels * own, *wanted.spared, *wanted.via, *wanted.excluded, *keys.by_label(wanted.key))

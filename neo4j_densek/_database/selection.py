@@ -24,6 +24,7 @@ class Selection:
     until: Any = None
     list_property: str | None = None  # which a write fills with lists of numbers
     flag: str | None = None
+    total: str | None = None  # a property to sum for members
     shown: tuple[str, ...] = ()  # properties to fetch for members
     with_traits: bool = False  # whether to read each node's kind and flag
     with_types: bool = False  # whether to keep each link's type, for the report

@@ -1,7 +1,7 @@
 """One run of a job on a graph in memory: its communities, and the scores and risks that it asks for."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from . import compute, hubs
 from .community import updated
 from .compute import NO_GROUPS, NO_STARTS, Groups, Starts, Watcher, millis_since
 from .exclusion import Rest
+from .findings import Dealings, Evidence
 from .job import Job, has_flags, objective_of
 from .label_counts import LabelCounts
 from .objectives import loaded
@@ -37,6 +38,8 @@ class Answer(NamedTuple):
     main: Array | None = None  # as in `Groups`
     left_out: Array = NO_NODES
     node_ids: Array | None = None  # from a database, each node's integer id there
+    evidence: Sequence[Evidence] = ()  # for each suspect
+    dealings: Sequence[Dealings] = ()  # for each community, with total_property
 
 
 class Examined(NamedTuple):
@@ -153,9 +156,11 @@ def _with_flags(
         left = limit and max(limit - (time.perf_counter() - began), limit * _FOR_RISKS)
         groups = known or compute.communities(graph, _within(job, left), watcher, starts)
     groups = listed(groups)
-    nodes, described = suspects.listed(graph, flags, assessment.risks, groups.members)
-    result = replace(blank, backtest=assessment.backtest, suspects=described)
-    return with_flagged(result, groups, flags.nodes)._replace(risks=assessment.risks, suspects=nodes)
+    found = suspects.find(graph, flags, assessment.risks, groups.members, spare=starts.dismissed)
+    answer = with_flagged(
+        replace(blank, backtest=assessment.backtest, suspects=found.listed), groups, flags.nodes
+    )
+    return answer._replace(risks=assessment.risks, suspects=found.nodes, evidence=found.evidence)
 
 
 def with_flagged(result: Result, groups: Groups, flagged: Array) -> Answer:

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._status import place_of
 from .._text import camel, listed, plural, printable
-from .figures import Basis, Figure, aligned, expectation, figure, probability, rounded, share, whole
+from .figures import Basis, Figure, aligned, amount, expectation, figure, probability, rounded, share, whole
 from .job import Job, has_flags, objective_of
 from .member import Member
 
@@ -22,6 +22,14 @@ def _is_around(job: Job) -> bool:
 
 def _has_q_values(job: Job) -> bool:
     return "q_value" in objective_of(job).columns
+
+
+def _has_totals(job: Job) -> bool:
+    return job.total_property is not None
+
+
+def _has_times(job: Job) -> bool:
+    return _has_totals(job) and bool(job.time_property)
 
 
 def ranks_by_risk(job: Job) -> bool:
@@ -97,7 +105,7 @@ class Community:
         "rank", "With `track`, its place in this run, from 0.", Basis.GRAPH, applies=_tracked,
     )
     status: str | None = figure(
-        "status", "With `track`: NEW, SAME or CHANGED.", Basis.CHANGE, applies=_tracked,
+        "status", "With `track`: NEW, SAME, CHANGED or DISMISSED.", Basis.CHANGE, applies=_tracked,
     )
     joined: int | None = figure(
         "joined", "With `track`, how many members it gained.", Basis.CHANGE, applies=_tracked,
@@ -125,6 +133,21 @@ class Community:
         "Under `leads` with flags, the mean risk of its unflagged members, by which leads are ordered.",
         Basis.GRAPH, "{:.1f}".format, "{:,.1f}".format, applies=ranks_by_risk,
     )
+    total_inside: float | None = figure(
+        "total inside", "With [`total_property`](fraud-rings.md#how-much-and-when), its sum between members.",
+        Basis.GRAPH, amount, applies=_has_totals,
+    )
+    total_in: float | None = figure(
+        "total in", "Its sum from other nodes to members.", Basis.GRAPH, amount, applies=_has_totals,
+    )
+    total_out: float | None = figure(
+        "total out", "Its sum from members to other nodes.", Basis.GRAPH, amount, applies=_has_totals,
+    )
+    first_time: str | float | None = figure(
+        "first", "With `time_property` too, the earliest time in those sums: ISO text in UTC, or a step.",
+        Basis.GRAPH, applies=_has_times,
+    )
+    last_time: str | float | None = figure("last", "The latest such time.", Basis.GRAPH, applies=_has_times)
     members: tuple[Member, ...] | None = field(default=None, hash=False)
     around: Any = figure(  # noqa: RUF009
         "around", "With [`around`](around.md), the id of the node that it is around.",
@@ -171,6 +194,7 @@ class Community:
 
 FIGURES: dict[str, Figure] = {one.name: one.metadata["figure"] for one in fields(Community) if one.metadata}
 OPTIONAL = frozenset(name for name, one in FIGURES.items() if one.applies)
+TOTALS = ("total_inside", "total_in", "total_out", "first_time", "last_time")
 _JSON_KEYS = {name: camel(name) for name in FIGURES}
 _UNSET = dict.fromkeys([*OPTIONAL, "members"])
 
@@ -227,10 +251,11 @@ def cell(community: Community, name: str, on_page: bool = False) -> str:
 
 
 def table_figures(job: Job, on_page: bool = False) -> list[str]:
-    """The figures that a table for people shows: the objective's, and what flags add."""
+    """The figures that a table for people shows: the objective's, what flags add, and on a page the sums."""
     objective = objective_of(job)
     own = objective.page_columns if on_page and objective.page_columns else objective.columns
-    return [*own, *(name for name in ("flagged", "risk") if name in figures_of(job))]
+    added = ("flagged", "risk", *TOTALS[:3] * on_page)
+    return [*own, *(name for name in added if name in figures_of(job))]
 
 
 def change_text(community: Community) -> str:

@@ -61,6 +61,7 @@ class Starts(NamedTuple):
 
     sets: tuple[Array, ...] = ()
     steady: Array = NO_NODES
+    dismissed: int = 0  # members of dismissed communities: so many suspects may be struck out
 
 
 NO_STARTS = Starts()

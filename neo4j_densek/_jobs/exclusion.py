@@ -19,7 +19,7 @@ class Rest:
 
     def __init__(self, whole: Graph, job: Job) -> None:
         self._count = whole.node_count
-        self.left_out = _left_out(whole, job)
+        self.left_out = _checked_left_out(whole, job)
         self.is_whole = not len(self.left_out)
         self.graph = whole
         if self.is_whole:
@@ -60,16 +60,21 @@ class Rest:
         return spread
 
 
-def _left_out(graph: Graph, job: Job) -> Array:
+def left_out(graph: Graph, job: Job) -> Array:
     nodes = find_ids(graph, job.exclude)
-    if strangers := [name for name, node in zip(job.exclude, nodes.tolist(), strict=True) if node < 0]:
-        log.warning(
-            f"The graph lacks {len(strangers):,} of the ids in {key.exclude}, such as {strangers[0]!r:.80}."
-        )
     nodes = nodes[nodes >= 0]
     if job.max_degree:
         nodes = np.append(nodes, np.flatnonzero(csr_of(graph).degrees > job.max_degree))
-    nodes = as_nodes(np.unique(nodes))
+    return as_nodes(np.unique(nodes))
+
+
+def _checked_left_out(graph: Graph, job: Job) -> Array:
+    found = find_ids(graph, job.exclude).tolist()
+    if strangers := [name for name, node in zip(job.exclude, found, strict=True) if node < 0]:
+        log.warning(
+            f"The graph lacks {len(strangers):,} of the ids in {key.exclude}, such as {strangers[0]!r:.80}."
+        )
+    nodes = left_out(graph, job)
     for name in ("include", "around") if len(nodes) else ():
         if len(both := np.intersect1d(nodes, find_ids(graph, getattr(job, name)))):
             raise InputError(

@@ -58,6 +58,10 @@ def aligned(value: float) -> str:
     return f"{value:.6f}" if value == 0 or 1e-3 <= value < 1e6 else f"{value:.6e}"
 
 
+def amount(value: float) -> str:
+    return f"{value:,.2f}".removesuffix(".00") if 1 <= abs(value) < 1e15 else f"{value:.6g}"
+
+
 def share(value: float) -> str:
     return f"{value:.2%}" if value >= 1e-4 else "<0.01%"
 

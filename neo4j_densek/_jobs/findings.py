@@ -10,9 +10,9 @@ class Evidence(NamedTuple):
     linked: int = 0  # how many of its neighbours are flagged
     linked_to: Any = None  # one of those
     shared: tuple[tuple[str, int], ...] = ()  # by kind, how many of its neighbours a flagged node also has
+    closeness: float = 0.0  # over those, the sum of the flagged share of their other links
     sharers: int = 0  # how many flagged nodes have one of those
     detail: Any = None  # the most telling of those neighbours
-    detail_kind: str = ""
     sharer: Any = None  # a flagged node that has it
     crowd: int = 0  # if it is too busy to tell much, how many other nodes have it
     flagged_mates: int = 0  # in its community

@@ -7,10 +7,8 @@ import numpy as np
 from .._budget import Budget
 from .._database.facts import Traits
 from .._errors import InputError
-from .._graph.csr import mask_of
 from .._graph.flagged import flagged_nodes
 from .._graph.graph import Graph, csr_of, kinds_of
-from .._graph.sets import Sets
 from .._kernels.jit import Array
 from .._leads import seeding
 from .._leads.decoys import LEVEL
@@ -18,6 +16,7 @@ from .._leads.search import Leads, search
 from .._marks import key
 from .._risks.backtest import Backtest
 from .._risks.estimate import estimate
+from .._risks.evidence import mean_risks, with_evidence
 from .._risks.flags import Flags
 from .._surprise.chance import Chance
 from .._surprise.search import Question
@@ -78,11 +77,11 @@ def leads(
     level = job.max_q_value or LEVEL
     found, assessment = budget.run(lambda: _search(Chance.of(csr_of(graph)), question, level, flags, budget))
 
-    risks = _mean_risks(found.sets, assessment.risks, flags)
+    risks = mean_risks(found.sets, assessment.risks, flags.nodes)
     is_included = np.arange(len(risks)) < bool(job.include)
     order = np.lexsort((found.sets.members[found.sets.starts[:-1]], -risks, ~is_included))
     communities, members = listed(graph, job, found.only(order), np.ones(len(order), np.bool_))
-    shown = _mean_risks(members, assessment.risks, flags).tolist()
+    shown = mean_risks(members, assessment.risks, flags.nodes).tolist()
     communities = [updated(one, risk=risk) for one, risk in zip(communities, shown, strict=True)]
     return Groups(communities, members), assessment
 
@@ -99,15 +98,19 @@ def _search(
     assessment = Assessment(*estimate(chance, flags, scores, question.seed, budget.share(_FOR_RISKS)))
     budget.progress("Growing groups around the flags")
     has_risk = ~np.isnan(assessment.risks)
-    return seeding.seeded(chance, question, found, level, flags.nodes, has_risk, budget.stop), assessment
+    seeded = seeding.seeded(chance, question, found, level, flags.nodes, has_risk, budget.stop)
+    return _with_evidence(chance, question, seeded, assessment.risks, flags), assessment
 
 
-def _mean_risks(sets: Sets, risks: Array, flags: Flags) -> Array:
-    """Of each set's unflagged members, as far as they have a risk."""
-    of_members = risks[sets.members]
-    counts = ~np.isnan(of_members) & ~mask_of(flags.nodes, len(risks))[sets.members]
-    sums = np.bincount(sets.owners[counts], of_members[counts], len(sets))
-    return sums / np.maximum(1, sets.count(counts))
+def _with_evidence(chance: Chance, question: Question, found: Leads, risks: Array, flags: Flags) -> Leads:
+    """A group has the best q-value and score of the leads that it holds, as one around a flag has."""
+    max_size = question.sizes(chance.n).stop - 1
+    sets, places = with_evidence(chance.csr, found.sets, risks, flags.nodes, max_size)
+    q_values = np.ones(len(sets))
+    scores = np.zeros(len(sets))
+    np.minimum.at(q_values, places, found.q_values)
+    np.maximum.at(scores, places, found.scores)
+    return Leads(sets, chance.measure(sets), found.allowed_sizes, scores, q_values)
 
 
 def lead_scores(chance: Chance, seed: int, budget: Budget) -> Array:

@@ -1,22 +1,23 @@
 """Saying who the members of an answer are."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from .._database.facts import Identity
-from .._graph.csr import Csr
-from .._graph.graph import Graph, csr_of, kinds_of
+from .._graph.csr import Csr, mask_of
+from .._graph.graph import Graph, csr_of, find_ids, kinds_of
 from .._graph.sets import Sets
 from .._kernels.jit import Array
-from .._text import counted
+from . import reasons
 from .answer import Answer
 from .community import updated
 from .job import Job
 from .member import Member
+from .result import Suspect
 
 LookUp = Callable[[Array], Mapping[int, Identity]]  # may leave out nodes
 
@@ -33,9 +34,11 @@ def by_columns(graph: Graph) -> LookUp:
 
 
 def identified(graph: Graph, job: Job, answer: Answer, look_up: LookUp) -> Answer:
-    """The answer with each community's `members`, and with captions for the suspects."""
+    """The answer with each community's `members`, and with the suspects explained."""
     sets = Sets.of(answer.members)
-    known = look_up(np.union1d(sets.members, answer.suspects))
+    named = [name for one in answer.evidence for name in (one.linked_to, one.detail, one.sharer)]
+    witnesses = find_ids(graph, [name for name in named if name is not None])
+    known = look_up(np.unique(np.concatenate([sets.members, answer.suspects, witnesses])))
     nobody = Identity(properties=dict.fromkeys(job.show))
     unknown = [None] * len(sets.members)
     columns = (
@@ -50,10 +53,7 @@ def identified(graph: Graph, job: Job, answer: Answer, look_up: LookUp) -> Answe
         updated(one, members=tuple(members[at : at + len(one.nodes)]))
         for one, at in zip(answer.result, sets.starts, strict=False)
     ]
-    suspects = answer.result.suspects and [
-        replace(one, caption=known.get(node, nobody).caption)
-        for one, node in zip(answer.result.suspects, answer.suspects.tolist(), strict=True)
-    ]
+    suspects = answer.result.suspects and _explained(graph, job, answer, known)
     return answer._replace(result=replace(answer.result, communities=communities, suspects=suspects))
 
 
@@ -75,38 +75,45 @@ def _links_inside(csr: Csr, sets: Sets) -> Array:
     return neighbours.count(np.isin(reached, memberships))
 
 
-def holders(members: Sequence[Member]) -> str | None:
-    """The kind of member that the others are shared by, as Clients share Phones, if links suggest one.
+def _explained(graph: Graph, job: Job, answer: Answer, known: Mapping[int, Identity]) -> list[Suspect]:
+    """The suspects with captions, and with reasons that have the nodes' kinds and the links' types."""
 
-    Such a kind has an end of every link: exactly half of all ends. Of two such kinds, it is the larger.
-    """
-    ends: Counter[str] = Counter()
-    for one in members:
-        ends[one.kind] += one.links
-    sizes = Counter(one.kind for one in members)
-    kinds = [kind for kind in sorted(ends) if 2 * ends[kind] >= ends.total() > 0]
-    return max(kinds, key=sizes.__getitem__, default=None) if len(ends) > 1 else None
+    def name(node_id: object) -> str:
+        who = known.get(int(find_ids(graph, [node_id])[0]), Identity())
+        text = str(node_id) if job.node_key else who.caption or str(node_id)
+        return text if text.startswith(f"{who.kind}:") else f"{who.kind} {text}".lstrip()
 
-
-def makeup(members: Sequence[Member]) -> str:
-    """What holds a group together, such as "7 Clients share 2 Phones and 1 SSN". Empty without labels."""
-    if not any(one.kind for one in members):
-        return ""
-    main = holders(members)
-    shared = [one for one in members if main is not None and one.kind != main and one.links > 1]
-    own = [one for one in members if one.kind != main and one.links <= 1]
-    if not shared:
-        return _census(members)
-    sharers = [one for one in members if one.kind == main]
-    verb = "share" if len(sharers) > 1 else "has"
-    return f"{_census(sharers)} {verb} {_census(shared)}" + (
-        f", and have {_census(own)} of their own" if own else ""
-    )
+    if not answer.evidence:  # they were stored, with their words
+        return answer.result.suspects or []
+    types = _links_to_flags(answer, graph.node_count)
+    nodes = answer.suspects.tolist()
+    suspects = [
+        replace(one, caption=known.get(node, Identity()).caption)
+        for one, node in zip(answer.result.suspects or (), nodes, strict=True)
+    ]
+    for at, evidence in enumerate(answer.evidence):
+        if suspects[at].community_id is None:
+            evidence = evidence._replace(flagged_mates=0)
+        reason = reasons.in_words(evidence, name, types[nodes[at]].most_common())
+        suspects[at] = replace(suspects[at], reason=reason)
+    return suspects
 
 
-def _census(members: Sequence[Member]) -> str:
-    counts = sorted(
-        Counter(one.kind or "other node" for one in members).items(), key=lambda pair: (-pair[1], pair[0])
-    )
-    *firsts, last = (counted(count, kind) for kind, count in counts)
-    return f"{', '.join(firsts)} and {last}" if firsts else last
+def _links_to_flags(answer: Answer, n: int) -> Mapping[int, Counter[str]]:
+    """For each suspect, its relationships and events with flagged nodes, by type."""
+    counts: dict[int, Counter[str]] = defaultdict(Counter)
+    typed = answer.typed
+    if typed is None or answer.flagged is None or not len(typed.types):
+        return counts
+    is_suspect = mask_of(answer.suspects, n)
+    is_flagged = mask_of(answer.flagged, n)
+    ends = []
+    for near, far in ((typed.sources, typed.targets), (typed.targets, typed.sources)):
+        chosen = is_suspect[near] & is_flagged[far]
+        ends.append(near[chosen].astype(np.int64) << 32 | typed.types[chosen])
+    pairs, totals = np.unique(np.concatenate(ends), return_counts=True)
+    for pair, total in zip(pairs.tolist(), totals.tolist(), strict=True):
+        counts[pair >> 32][typed.names[pair & 0xFFFFFFFF]] += total
+    for by_type in counts.values():
+        by_type.pop("", None)  # a query's rows have no type
+    return counts

@@ -83,6 +83,9 @@ class Job(_JobFields):
         _check_outputs(self)
 
 
+Job.model_rebuild()  # now, and not in several threads at once
+
+
 def _check_search(job: Job) -> None:
     catalogue.check_choice(job.method, job.rho)
     if job.k and (job.min_size or job.max_size):
@@ -133,12 +136,13 @@ def _check_projection(job: Job) -> None:
 
 def _check_window(job: Job) -> None:
     bounded = job.since is not None or job.until is not None
-    if bounded != bool(job.time_property):
+    dates_totals = job.total_property and job.time_property
+    if bounded != bool(job.time_property) and not dates_totals:
         raise InputError(
             f"A window of time needs {key.time_property}, and {key.since} or {key.until}. "
             "Add what is missing."
         )
-    if job.time_format and not bounded:
+    if job.time_format and not job.time_property:
         raise InputError(
             f"{key.time_format} is for a window of time. Give {key.time_property}, or leave it out."
         )
@@ -178,6 +182,9 @@ def _inputs(job: Job) -> dict[str | None, str]:
     """The node properties that the job reads, and what each is for."""
     read: dict[str | None, str] = dict.fromkeys(keys.properties(job.node_key), key.node_key)
     read[job.flag_property] = key.flag_property
+    if job.total_property:
+        read[job.total_property] = key.total_property
+        read |= dict.fromkeys(Selection(time=job.time_property).times, key.time_property)
     if keys.may_name_a_label(job.node_key):
         read[str(job.node_key).partition(":")[2]] = key.node_key
     if job.via_labels:
@@ -205,6 +212,8 @@ def objective_of(job: Job) -> Objective:
 
 def selection(job: Job) -> Selection:
     selected = {one.selects: getattr(job, name) for name, one in KEYS.items() if one.selects}
+    if job.since is None and job.until is None:
+        selected["time"] = None  # it only dates the totals
     return Selection(**selected, with_traits=has_flags(job) or bool(job.min_per_label))
 
 

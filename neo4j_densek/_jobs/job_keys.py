@@ -184,6 +184,12 @@ class Declared:
         Role.MEMBERS, Kind.NAMES, "PROPERTY", "Properties to show for each member.",
         default=(), page="schemas.md#who-the-members-are", revision=3, selects="shown",
     )
+    total_property: str | None = _key(
+        Role.MEMBERS, Kind.NAME, "NAME",
+        "A property of relationships or events, such as an amount, to sum inside, into and out of each "
+        "community.",
+        options=("--total",), page="fraud-rings.md#how-much-and-when", selects="total",
+    )
     flag_property: str | None = _key(
         Role.MEMBERS, Kind.NAME, "PROPERTY",
         "A property that is true or 1 on the known cases, from which risks are worked out.",

@@ -47,6 +47,7 @@ class GraphKeys(ExcludeKeys, total=False):
 
 class DetailKeys(TypedDict, total=False):
     show: Names
+    total_property: str | None
     flag_property: str | None
 
 

@@ -82,7 +82,7 @@ LIMITS: dict[str, dict[str, str]] = {
         "max_gap": _ON_SPARK.format("no work on the part that is kept can close the whole graph's gap"),
         "score_property": _ON_SPARK.format("scores need the whole graph in memory"),
         "via_labels time_property": _ON_SPARK.format("the executors read plain relationships"),
-        "show": _ON_SPARK.format("it reads no properties of members"),
+        "show total_property": _ON_SPARK.format("it reads no properties of members"),
         "flag_property flagged": _ON_SPARK.format("risks need the whole graph in memory"),
         "exclude exclude_labels max_degree": _ON_SPARK.format("it reads the whole selection"),
         "around": _ON_SPARK.format("it needs only a neighbourhood"),
@@ -97,11 +97,15 @@ LIMITS: dict[str, dict[str, str]] = {
         "but --file reads a file. Use one or the other.",
         "via_labels show exclude_labels": "{key} is for a database: a file's nodes have only ids. "
         "Leave it out.",
+        "total_property": "{key} is for a database: a file is read without directions. For the sum inside "
+        "each community, give the column as --weight.",
         "flag_property": "{key} is for a database. For a file, list the flagged ids in another, and pass "
         "--flagged FILE.",
     },
     PROCEDURE: {
         "engine": PROCEDURE + _ONLY_LOCAL,
+        "total_property": "The procedures cannot honour {key}. Sum it in Cypher, or use stream, stats or "
+        "write from a shell, Python or the queue.",
         "track": "The procedures cannot track communities. Put the job in the queue for `densek serve`, as "
         "in CREATE (:DensekJob {status: 'QUEUED', track: true}), or run `densek write --track`.",
     },

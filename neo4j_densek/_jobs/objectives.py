@@ -21,6 +21,7 @@ class Objective(NamedTuple):
     own_keys: tuple[str, ...] = ()  # which every other objective refuses
     default_sizes: str = ""  # in words; empty for any size
     proves: bool = False  # whether it gives the best sets with a bound, by a `method`, and not all groups
+    keeps_by_weight: bool = False  # whether a tracked group is searched anew when only its weights change
     search_with_flags: str | None = None  # if flags steer the search; groups then rank by their risk
     spark_search: str | None = None
     nothing_found: str = ""  # why its list is empty, if it lists all groups
@@ -79,6 +80,7 @@ OBJECTIVES = {
     "clusters": Objective(
         purpose="all of the graph's dense communities",
         search="_jobs.clusters:clusters",
+        keeps_by_weight=True,
         own_keys=("min_edge_density", "overlap"),
         default_sizes="at least 3",
         columns=("size", "edge_count", "edge_density", "inside_share", "strength", "density"),

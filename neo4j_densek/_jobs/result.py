@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from .._risks.backtest import Backtest
-from .._status import Status
+from .._status import Quiet, Status
 from .._text import camel, in_bytes
 from .._values.kept import Window
 from . import tables
@@ -29,16 +29,26 @@ class Gone:
 
 @dataclass(frozen=True)
 class Suspect:
-    """An unflagged node, how many times likelier than the average of its kind to be flagged, and why."""
+    """An unflagged node, how many times likelier than the average of its kind to be flagged, and why.
+
+    `community_id` is the number of the first listed community that holds it, if any does.
+    """
 
     id: Any
     risk: float
     reason: str
     kind: str = ""
     caption: str = ""
+    community_id: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return {"id": self.id, "caption": self.caption, "risk": self.risk, "reason": self.reason}
+        return {
+            "id": self.id,
+            "caption": self.caption,
+            "risk": self.risk,
+            "reason": self.reason,
+            "communityId": self.community_id,
+        }
 
 
 @dataclass(frozen=True)
@@ -93,6 +103,7 @@ class Result:
         if self.gone is not None:
             statuses = Counter(one.status for one in self) + Counter(GONE=len(self.gone))
             counters["statusCounts"] = {status.value: statuses[status] for status in Status}
+            counters["statusCounts"] |= {one.value: statuses[one] for one in Quiet if statuses[one]}
             counters["gone"] = [one.to_dict() for one in self.gone]
         if self.window:
             counters["window"] = self.window.to_dict()

@@ -1,56 +1,86 @@
 """The unflagged nodes with the most risk above the average, and what ties each to the flags, in words."""
 
+from collections import Counter
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from .._graph.csr import largest, mask_of
+from .._graph.csr import largest
 from .._graph.graph import Graph, csr_of, ids_of
 from .._graph.sets import Sets
 from .._kernels.jit import Array
 from .._risks.backtest import SUSPECTS
 from .._risks.flags import Flags
-from .._text import counted, with_article
+from .._risks.ties import FlagTies
+from . import reasons
+from .findings import Evidence
 from .result import Suspect
 
-_TELLING = 20  # a shared neighbour says little if under one in so many of its links are flagged
+
+class Suspects(NamedTuple):
+    nodes: Array
+    listed: list[Suspect]
+    evidence: list[Evidence]
 
 
-def listed(graph: Graph, flags: Flags, risks: Array, communities: Sets) -> tuple[Array, list[Suspect]]:
-    """Their node numbers too. A shared neighbour tells by its flagged share, so a card beats a hub."""
-    csr = csr_of(graph)
-    flagged, degrees = mask_of(flags.nodes, csr.n), csr.degrees
-    near = np.bincount(Sets(degrees, csr.indices)[flags.nodes].members, minlength=csr.n)
-    in_community = np.zeros(csr.n, np.int32)
-    in_community[communities.members] = np.repeat(
-        communities.count(flagged[communities.members]), communities.sizes
+def find(graph: Graph, flags: Flags, risks: Array, communities: Sets, spare: int = 0) -> Suspects:
+    """The `spare` ones are for a caller that will strike out as many."""
+    ties = FlagTies(csr_of(graph), flags.nodes)
+    candidates = np.flatnonzero(~ties.is_flagged & (risks > 1))
+    nodes = candidates[largest(risks[candidates], SUSPECTS + spare)]
+    members, firsts = np.unique(communities.members, return_index=True)
+    rank_of = np.full(graph.node_count, -1)
+    rank_of[members] = communities.owners[firsts]
+    flagged_mates = communities.count(ties.is_flagged[communities.members]).tolist()
+    kinds = _KindNames(flags)
+    listed = []
+    evidence = []
+    for name, v, rank in zip(ids_of(graph, nodes), nodes.tolist(), rank_of[nodes].tolist(), strict=True):
+        found = _evidence(graph, ties, kinds, v)._replace(
+            flagged_mates=flagged_mates[rank] if rank >= 0 else 0
+        )
+        evidence.append(found)
+        listed.append(
+            Suspect(
+                id=name,
+                risk=float(risks[v]),
+                reason=reasons.in_words(found),
+                kind=kinds.of(v),
+                community_id=rank if rank >= 0 else None,
+            )
+        )
+    return Suspects(nodes, listed, evidence)
+
+
+class _KindNames:
+    """What nodes are called."""
+
+    def __init__(self, flags: Flags) -> None:
+        self._flags = flags
+        codes = np.unique([] if flags.kinds is None else flags.kinds[flags.nodes])
+        self.of_flags = (flags.names[codes[0]] if len(codes) == 1 else "") or "node"
+
+    def of(self, v: int) -> str:
+        return "" if self._flags.kinds is None else self._flags.names[self._flags.kinds[v]]
+
+    def as_shared(self, v: int) -> str:
+        return "neighbour" if self.of(v) in ("", self.of_flags) else self.of(v)
+
+
+def _evidence(graph: Graph, ties: FlagTies, kinds: _KindNames, v: int) -> Evidence:
+    def first(nodes: Array) -> Any:
+        return ids_of(graph, nodes[:1])[0] if len(nodes) else None
+
+    tie = ties.of(v)
+    found = Evidence(kinds.of_flags, linked=len(tie.linked), linked_to=first(tie.linked))
+    shared = tie.shared if len(tie.shared) else tie.busy[:1]
+    if not len(shared):
+        return found
+    return found._replace(
+        shared=tuple(Counter(map(kinds.as_shared, shared.tolist())).most_common()),
+        closeness=tie.closeness,
+        sharers=len(ties.sharers(shared)),
+        detail=first(shared),
+        sharer=first(ties.sharers(shared[:1])),
+        crowd=0 if len(tie.shared) else len(csr_of(graph).neighbours(shared[0])) - 1,
     )
-
-    def kind(nodes: Array, otherwise: str = "node") -> str:
-        codes = nodes[:0] if flags.kinds is None else np.unique(flags.kinds[nodes])
-        return (flags.names[codes[0]] if len(codes) == 1 else "") or otherwise
-
-    of_flags = kind(flags.nodes)
-
-    def some(count: int) -> str:
-        return counted(count, of_flags).replace(" ", " flagged ", 1)
-
-    def reason(v: int) -> str:
-        neighbours = csr.neighbours(v)
-        shared = neighbours[near[neighbours] > 0]
-        if near[v]:
-            return f"is linked to {some(near[v])}"
-        if len(shared):
-            best = shared[[np.argmax(near[shared] / (degrees[shared] + 2))]]
-            what, sharers, links = kind(best, "neighbour"), int(near[best][0]), int(degrees[best][0])
-            sharing = f"shares {with_article('neighbour' if what == of_flags else what)} with {some(sharers)}"
-            if sharers * _TELLING >= links:
-                return sharing
-            if not in_community[v]:
-                return f"{sharing}, among {links - 1:,}"
-        if in_community[v]:
-            return f"is in a community with {some(in_community[v])}"
-        return "has no flag within two links: its risk is from the pattern of its links"
-
-    candidates = np.flatnonzero(~flagged & (risks > 1))
-    nodes = candidates[largest(risks[candidates], SUSPECTS)]
-    rows = zip(ids_of(graph, nodes), nodes.tolist(), strict=True)
-    return nodes, [Suspect(name, float(risks[v]), reason(v), kind(np.array([v]), "")) for name, v in rows]

@@ -1,7 +1,7 @@
 """Filling the template. Jinja escapes every value, so names stay text."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
@@ -33,8 +33,18 @@ from .drawing import FONT
 _COLOURS = 7  # in page.css; any further labels share a grey
 
 
-def render(graph: Graph, job: Job, answer: Answer, profile: Sequence[Community], file: str | None) -> str:
-    """`file` names where the graph came from, if not from a database. The chart needs a `profile`."""
+def render(
+    graph: Graph,
+    job: Job,
+    answer: Answer,
+    profile: Sequence[Community],
+    file: str | None,
+    remarks: Mapping[int, Sequence[str]] | None = None,
+) -> str:
+    """`file` names where the graph came from, if not from a database. The chart needs a `profile`.
+
+    `remarks` are lines about stored communities, by their numbers.
+    """
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__ or ""),
         autoescape=True,
@@ -70,6 +80,11 @@ def render(graph: Graph, job: Job, answer: Answer, profile: Sequence[Community],
         unnamed=wanted.key is None,
         total=len(answer.result),
         gone=answer.result.gone,
+        remarks=remarks,
+        drawn={card.number for card in shown},
+        with_risks=answer.risks is not None,
+        with_payments=any(card.drawing and card.drawing.payments for card in shown),
+        total_property=printable(job.total_property),
         window=answer.result.window,
         cards=shown,
         chart=Chart(profile, [card.community for card in shown]) if profile else None,

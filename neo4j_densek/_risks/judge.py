@@ -79,7 +79,9 @@ class Judge:
         if not depth:
             return Backtest(self._flagged, hidden=self._flagged if self._curves else 0)
         each_ranking = zip(*self._curves, strict=True)
-        total = _Curves(*(sum(np.cumsum(hits[:depth]) for hits in rounds) for rounds in each_ranking))
+        total = _Curves(
+            *(np.sum([hits[:depth] for hits in rounds], axis=0).cumsum() for rounds in each_ranking)
+        )
         by_degree = max(total.busiest, total.usual_degree, key=lambda curve: curve[-1])
         p_value = combined(np.concatenate(self._ranks))
         beyond_degree = total.risk[-1] > by_degree[-1] + 2 * math.sqrt(by_degree[-1])

@@ -25,14 +25,15 @@ from .._jobs import answer as answers
 from .._jobs import identify, memory
 from .._jobs.answer import Answer, Examined
 from .._jobs.compute import NO_STARTS, UNWATCHED, Watcher, millis_since
-from .._jobs.job import Job, names_members, outputs, selection, settled
+from .._jobs.job import Job, has_flags, names_members, outputs, selection, settled
 from .._jobs.membership import membership
 from .._jobs.result import Estimate, Result
 from .._kernels.jit import Array
 from .._marks import key
 from .._notices import log
+from .._suggest.notice import note_unchosen
 from .._tracking.tracking import Attempt, Tracking
-from . import Detail
+from . import Detail, totalled
 
 _RESTARTS = 3  # each may repeat a long solve
 
@@ -40,7 +41,7 @@ _RESTARTS = 3  # each may repeat a long solve
 def _project(
     connection: Connection, guard: IdGuard, job: Job, watcher: Watcher, detail: Detail = Detail.ASKED
 ) -> Projection:
-    wanted = replace(selection(job), with_types=detail >= Detail.LINK_TYPES)
+    wanted = replace(selection(job), with_types=detail >= Detail.LINK_TYPES or has_flags(job))
 
     def work() -> Projection:
         return projection.project(
@@ -48,10 +49,12 @@ def _project(
         )
 
     found = interrupt.watched(connection, watcher.cancelled, work)
+    totalled.check(found, job)
+    note_unchosen(connection, job)
     if (
         found.graph.edge_count == 0
         and job.node_labels
-        and not (job.query or job.gds_graph or job.via_labels or job.time_property)
+        and not (job.query or job.gds_graph or job.via_labels or wanted.time)
     ):
         log.warning("No relationship joins two of the nodes. Add the other end's label, or use a query.")
     return found
@@ -80,9 +83,11 @@ def examine(connection: Connection, job: Job, mode: str, watcher: Watcher, detai
         tracking = Tracking(guard, projected, job, Attempt()) if job.track else None
         held = tracking and interrupt.watched(connection, watcher.cancelled, tracking.holders)
         named = detail or (names_members(job) and mode != "nodes")
-        if job.node_key or not named:
+        if job.node_key or not (named or job.total_property):
             guard.close()  # no id is looked up after the search, or a key confirms it
         answer = _solved(connection, projected, job, mode, began, watcher, tracking)
+        if job.total_property and mode != "nodes":
+            answer = _totalled(guard, projected, job, answer, watcher, detail >= Detail.LINK_TYPES)
         if named:
             answer = _identified(guard, projected, job, answer)
     if tracking and held:
@@ -95,7 +100,13 @@ def recall(connection: Connection, job: Job, stored: Callable[[Graph, Job], Answ
     with IdGuard(connection, write=False) as guard:
         projected = _project(connection, guard, job, UNWATCHED, Detail.LINK_TYPES)
         job = settled(job, projected.selection, projected.nodes.by_element_id)
-        answer = stored(projected.graph, job)._replace(flagged=projected.traits and projected.traits.flagged)
+        answer = stored(projected.graph, job)
+        if job.flag_property and projected.traits:
+            answer = answer._replace(flagged=projected.traits.flagged)
+        if job.total_property:  # the sums stay the night's
+            answer = answer._replace(
+                dealings=_totalled(guard, projected, job, answer, UNWATCHED, True).dealings
+            )
         return Examined(projected.graph, job, _identified(guard, projected, job, answer))
 
 
@@ -114,7 +125,10 @@ def _solved(
         known = interrupt.watched(connection, watcher.cancelled, tracking.repeated)
     labels_of = partial(_labels_of, connection, projected) if projected.has_nodes else None
     millis = millis_since(began)
-    answer = answers.run(graph, job, mode, millis, watcher, starts, projected.traits, known, labels_of)
+    searched = tracking.widened if tracking else job
+    answer = answers.run(graph, searched, mode, millis, watcher, starts, projected.traits, known, labels_of)
+    if tracking:
+        answer = tracking.cut(answer)
     if projected.has_nodes and (
         asked := events.suspicion(projected.selection, csr_of(graph), projected.nodes.ids, answer.members)
     ):
@@ -122,6 +136,14 @@ def _solved(
             for label, _notice in connection.run(asked["statement"], asked["parameters"]):
                 log.warning(events.advice(label))
     return answer
+
+
+def _totalled(
+    guard: IdGuard, projected: Projection, job: Job, answer: Answer, watcher: Watcher, for_report: bool
+) -> Answer:
+    watcher.progress("Summing")
+    work = partial(totalled.over_bolt, guard, projected, job, answer, for_report)
+    return interrupt.watched(guard.connection, watcher.cancelled, work)
 
 
 def _labels_of(connection: Connection, projected: Projection, nodes: Array) -> list[str]:
@@ -147,7 +169,7 @@ def _identified(guard: IdGuard, projected: Projection, job: Job, answer: Answer)
             )
             return {}
 
-    return identify.identified(projected.graph, job, answer, look_up)._replace(typed=projected.typed)
+    return identify.identified(projected.graph, job, answer._replace(typed=projected.typed), look_up)
 
 
 def write(
@@ -181,6 +203,8 @@ def _write(connection: Connection, job: Job, watcher: Watcher, fence: Fence, att
         interrupt.watched(connection, cancelled, lambda: writer.scan.spare_other_data(outputs(job)))
         tracking = Tracking(guard, projected, job, attempt) if job.track else None
         answer = _solved(connection, projected, job, "write", began, guarded, tracking)
+        if job.total_property:
+            answer = _totalled(guard, projected, job, answer, guarded, for_report=False)
         if names_members(job):
             answer = _identified(guard, projected, job, answer)
         return store(connection, writer, job, answer, guarded, tracking)

@@ -58,13 +58,13 @@ class MemberKeys:
 
     def sets(self, lists: Sequence[list[Any]]) -> Sets:
         """Those of the stored members that are in the graph."""
-        names, keys = list(itertools.chain.from_iterable(lists)), self.nodes.keys
+        names = list(itertools.chain.from_iterable(lists))
         if self._text or str in set(map(type, names)):
             nodes: Array = np.fromiter(
                 map(self._by_text.get, map(str, names), itertools.repeat(-1)), np.int32, len(names)
             )
         else:
-            nodes = look_up(keys, np.array(names, np.int64))
+            nodes = look_up(self.nodes.keys, np.array(names, np.int64))
         return Sets(np.fromiter(map(len, lists), np.int64, len(lists)), nodes).where(nodes >= 0)
 
     @cached_property
@@ -98,8 +98,10 @@ class History:
         self, keys: MemberKeys, records: Sequence[Record], run: int | None, held: Holders, adopt: bool
     ) -> None:
         usable = held.inside & (held.numbers >= 0)
-        self._member_keys, self._held_ids, self._held_numbers = keys, held.ids[usable], held.numbers[usable]
+        self._member_keys = keys
         self._held = held
+        self._held_nodes = keys.nodes.find(held.ids[usable])  # −1 for a node that is not in the graph
+        self._held_numbers = held.numbers[usable]
         holding = Counter(self._held_numbers.tolist())
         if adopt:
             unknown = holding.keys() - {record.number for record in records}
@@ -108,84 +110,110 @@ class History:
         ranked = any(holding[one.number] > one.size for one in records if keys.owns(one))
         self._checked = {one.number for one in records if one.run == run or one.status == "GONE"}
         self.records = {one.number: before(one, run) for one in sorted(records, key=lambda one: one.number)}
+        self._numbers = np.array(list(self.records), np.int64)
         sets, away = self._without_namesakes(self._member_sets(ranked))
         self.past = self._own(sets, held)
         self.strays = held.ids[away[np.isin(held.numbers[away], self.past.numbers)]]
 
     def _member_sets(self, ranked: bool) -> Sets:
         """For each record, its members in this graph: as stored if they can be read, and else as labelled."""
-        keys, records = self._member_keys, list(self.records.values())
-        numbers, readable = np.array(list(self.records), np.int64), _flags(map(keys.can_read, records))
-        holders = keys.nodes.find(self._held_ids)[np.argsort(self._held_numbers, kind="stable")]
-        stored = keys.sets([record.members or [] for record in itertools.compress(records, readable)])
-        if keys.key is None:
-            checked = np.isin(numbers[readable], list(self._checked))[stored.owners]
-            stored = stored.where(
-                mask_of(holders[holders >= 0], len(keys.nodes.keys))[stored.members] | checked
-            )
+        records = list(self.records.values())
+        is_readable = _mask(map(self._member_keys.can_read, records))
+        is_doubted = _mask(ranked and record.members is not None for record in records)
+        stored = self._stored_sets(is_readable)
+        labelled = self._labelled_sets(self._numbers[~is_readable], is_doubted[~is_readable])
+        readable_first = np.argsort(~is_readable, kind="stable")
+        return Sets.joined([stored, labelled])[np.argsort(readable_first)]
+
+    def _stored_sets(self, chosen: Array) -> Sets:
+        keys = self._member_keys
+        records = itertools.compress(self.records.values(), chosen)
+        sets = keys.sets([record.members or [] for record in records])
+        if keys.key is not None:
+            return sets
+        holds_a_number = mask_of(self._held_nodes[self._held_nodes >= 0], len(keys.nodes.keys))
+        is_checked = np.isin(self._numbers[chosen], list(self._checked))
+        return sets.where(holds_a_number[sets.members] | is_checked[sets.owners])
+
+    def _labelled_sets(self, numbers: Array, is_doubted: Array) -> Sets:
+        """The nodes that hold each of these numbers, and none for one that is doubted."""
         distinct, counts = np.unique(self._held_numbers, return_counts=True)
-        labelled = Sets(np.append(counts, 0), holders).where(holders >= 0)  # the last is for the position −1
-        doubted = _flags(ranked and record.members is not None for record in records)
-        positions = np.where(doubted, -1, look_up(distinct, numbers))
-        readable_first = Sets.joined([stored, labelled[positions[~readable]]])
-        return readable_first[np.argsort(np.argsort(~readable, kind="stable"))]
+        holders = self._held_nodes[np.argsort(self._held_numbers, kind="stable")]
+        by_number = Sets(np.append(counts, 0), holders).where(holders >= 0)  # the last is for the position −1
+        return by_number[np.where(is_doubted, -1, look_up(distinct, numbers))]
 
     def _without_namesakes(self, sets: Sets) -> tuple[Sets, Array]:
         """The sets without nodes that only share a member's key, and the members outside, among the holders.
 
         A key is unique only within one job's labels. Of two nodes with it, the member holds the number.
         """
-        keys, held, numbers = self._member_keys, self._held, np.array(list(self.records), np.int64)
+        keys = self._member_keys
         away = self._members_outside()
         if not (keys.key and len(away)):
             return sets, away
-        namesakes = keys.sets([[name] for name in held.names[away]])
-        shared, places = away[namesakes.sizes > 0], look_up(numbers, held.numbers[away[namesakes.sizes > 0]])
-        number_of = np.full(len(keys.nodes.keys) + 1, -1, np.int64)  # the last is for the node −1
-        number_of[keys.nodes.find(self._held_ids)] = self._held_numbers
-        same_job = _flags(bool(keys.scope) and one.scope == keys.scope for one in self.records.values())
-        here = (number_of[namesakes.members] == held.numbers[shared]) | same_job[places]
-        false = (places.astype(np.int64) << 32 | namesakes.members)[~here]
-        return sets.where(~np.isin(sets.owners << 32 | sets.members, false)), np.setdiff1d(away, shared[here])
+        # From here on, each array has an entry for each holder outside whose key is also in this graph.
+        found = keys.sets([[name] for name in self._held.names[away]])
+        outsiders = away[found.sizes > 0]
+        namesakes = found.members
+        numbers = self._held.numbers[outsiders]
+        places = look_up(self._numbers, numbers).astype(np.int64)
+        has_these_labels = _mask(
+            bool(keys.scope) and one.scope == keys.scope for one in self.records.values()
+        )
+        is_the_member = (self._number_of_each_node()[namesakes] == numbers) | has_these_labels[places]
+
+        false_entries = (places << 32 | namesakes)[~is_the_member]
+        is_false = np.isin(sets.owners << 32 | sets.members, false_entries)
+        return sets.where(~is_false), np.setdiff1d(away, outsiders[is_the_member])
+
+    def _number_of_each_node(self) -> Array:
+        numbers = np.full(len(self._member_keys.nodes.keys) + 1, -1, np.int64)  # the last is for the node −1
+        numbers[self._held_nodes] = self._held_numbers
+        return numbers
 
     def _members_outside(self) -> Array:
         """Other holders outside have a rank from a write without `track`, which is left alone.
 
         Where the members cannot be read, a number with too many holders is taken for such a rank.
         """
-        keys, held = self._member_keys, self._held
+        keys = self._member_keys
+        held = self._held
         touched = set(held.numbers[held.inside].tolist())
         concerned = [number for number, one in self.records.items() if number in touched or keys.owns(one)]
         away = np.flatnonzero(~held.inside & np.isin(held.numbers, concerned))
-        numbers, counts = held.numbers[away].tolist(), Counter(held.numbers.tolist() if len(away) else [])
-        stored = {
-            number: set(map(str, record.members or []))
-            for number in set(numbers)
-            if keys.can_read(record := self.records[number])
-        }
-        return away[
-            _flags(
-                str(name) in stored[number]
-                if number in stored
-                else self.records[number].status != "GONE" and counts[number] <= self.records[number].size
-                for number, name in zip(numbers, held.names[away], strict=True)
-            )
-        ]
+        if not len(away):
+            return away
+        numbers = held.numbers[away].tolist()
+        holder_counts = Counter(held.numbers.tolist())
+        readable = filter(keys.can_read, (self.records[number] for number in set(numbers)))
+        stored = {record.number: set(map(str, record.members or [])) for record in readable}
+
+        def is_member(number: int, name: Any) -> bool:
+            if number in stored:
+                return str(name) in stored[number]
+            record = self.records[number]
+            return record.status != "GONE" and holder_counts[number] <= record.size
+
+        return away[_mask(map(is_member, numbers, held.names[away]))]
 
     def _own(self, sets: Sets, held: Holders) -> Past:
         """The records that are this job's, with their members."""
-        keys, records = self._member_keys, self.records.values()
+        keys = self._member_keys
+        records = self.records.values()
         sizes = np.maximum(np.array([record.size for record in records], np.int64), sets.sizes)
-        dormant = _flags(record.status == "GONE" for record in records)
-        past = Past(np.array(list(self.records), np.int64), sets, sizes, dormant)
-        here, cleared = _taken_over(past, held, keys.clears_outside)
-        self._moved, known = set(past.numbers[here].tolist()), _flags(map(keys.owns, records)) | here
-        ours = known | cleared
-        return Past(past.numbers[ours], sets.where(known[sets.owners])[ours], sizes[ours], dormant[ours])
+        is_dormant = _mask(record.status == "GONE" for record in records)
+        everything = Past(self._numbers, sets, sizes, is_dormant)
+        has_moved_here, is_cleared = _taken_over(everything, held, keys.clears_outside)
+        self._moved = set(self._numbers[has_moved_here].tolist())
+        has_members_here = _mask(map(keys.owns, records)) | has_moved_here
+        ours = has_members_here | is_cleared
+        members = sets.where(has_members_here[sets.owners])
+        return Past(self._numbers[ours], members[ours], sizes[ours], is_dormant[ours])
 
     def scope(self, number: int) -> list[str] | None:
         """The labels under which a community that is gone may return: its own, and any that it moved to."""
-        former, now = self.records[number].scope, self._member_keys.scope
+        former = self.records[number].scope
+        now = self._member_keys.scope
         if former and number in self._moved:
             return sorted({*former, *now}) if now else None
         return former or None
@@ -220,7 +248,7 @@ def _taken_over(past: Past, held: Holders, clears_outside: bool) -> tuple[Array,
     return here & broken, np.isin(past.numbers, held.numbers[cleared]) & broken
 
 
-def _flags(values: Iterable[bool]) -> Array:
+def _mask(values: Iterable[bool]) -> Array:
     return np.fromiter(values, np.bool_)
 
 

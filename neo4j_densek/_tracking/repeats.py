@@ -6,6 +6,7 @@ communities no longer give the second, something else has changed them, and the 
 """
 
 import hashlib
+from collections.abc import Sequence
 from operator import attrgetter
 
 import numpy as np
@@ -14,6 +15,7 @@ from .._database.read.projection import Projection
 from .._graph.graph import csr_of
 from .._graph.sets import Sets
 from .._jobs.answer import Answer
+from .._jobs.community import TOTALS
 from .._jobs.compute import Groups
 from .._jobs.job import Job
 from .._jobs.job_keys import Role, keys_for
@@ -23,8 +25,8 @@ from .stored import CHANGES, STORED
 
 _MOST_JOBS = 32  # that share a property
 # The graph stands for the first, and the others do not bear on the answer.
-_IGNORED = {*keys_for(Role.GRAPH, Role.PROPERTY, Role.WRITE), "concurrency", "show"}
-_FIGURES = attrgetter(*(name for name in STORED if name not in CHANGES))
+_IGNORED = {*keys_for(Role.GRAPH, Role.PROPERTY, Role.WRITE), "concurrency", "show", "total_property"}
+_FIGURES = attrgetter(*(name for name in STORED if name not in (*CHANGES, *TOTALS)))
 
 
 def question(projection: Projection, job: Job) -> str:
@@ -44,7 +46,7 @@ def entry(asked: str, groups: Groups) -> str:
     return f"{asked}:{_digest(figures, groups.members.members)}"
 
 
-def with_entry(entries: list[str], asked: str, answer: Answer) -> list[str]:
+def with_entry(entries: Sequence[str], asked: str, answer: Answer) -> list[str]:
     groups = Groups(answer.result.communities, Sets.of(answer.members))
     return [entry(asked, groups), *(one for one in entries if not one.startswith(asked))][:_MOST_JOBS]
 

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, fields
 from typing import Any
 
-from .._jobs.community import FIGURES, Community, figures_with
+from .._jobs.community import FIGURES, TOTALS, Community, figures_with
 from .._jobs.figures import Basis
 from .._jobs.job import Job, objective_of
+from .._jobs.result import Result, Suspect
+from .._risks.backtest import Backtest
 from .._text import camel
 
 STORED = {name: camel(name) for name, one in FIGURES.items() if one.basis is not Basis.JOB}
@@ -18,8 +20,29 @@ _ABSENT = {field.name: None if field.default is MISSING else field.default for f
 
 def community(row: Mapping[str, Any], nodes: Iterable[Any], job: Job) -> Community:
     figures: dict[str, Any] = {name: row.get(key, _ABSENT[name]) for name, key in STORED.items()}
+    if not job.total_property:
+        figures |= dict.fromkeys(TOTALS)
     method = job.method if objective_of(job).proves else job.objective
     return Community(nodes=tuple(nodes), method=method, **figures)
+
+
+def findings_of(result: Result) -> str | None:
+    """The suspects and the backtest as JSON, for the report."""
+    if result.backtest is None:
+        return None
+    suspects = [vars(one) for one in result.suspects or ()]
+    return json.dumps({"version": 1, "suspects": suspects, "backtest": vars(result.backtest)})
+
+
+def findings(text: str | None) -> tuple[list[Suspect] | None, Backtest | None]:
+    """Those of another version are left out."""
+    found = json.loads(text or "{}")
+    if found.get("version") != 1:
+        return None, None
+    backtest: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value for name, value in found["backtest"].items()
+    }
+    return [Suspect(**one) for one in found["suspects"]], Backtest(**backtest)
 
 
 def keys_of(job: Job) -> str:

@@ -23,6 +23,7 @@ from .._jobs.result import Result
 from .._marks import key
 from .._notices import log
 from .._run import runner
+from .._status import Status
 from .._text import camel
 from .._tracking.tracking import Attempt
 from . import metrics
@@ -194,9 +195,10 @@ class Worker:
             )
             return {"status": "QUEUED" if again else "FAILED", "error": message}
         summary = _summary(result, notices)
-        if not _only_reads(claim):
-            for status, count in summary.get("statusCounts", {}).items():
-                metrics.COMMUNITIES.labels(job.write_property, status).set(count)
+        if job.track and not _only_reads(claim):
+            for status in Status:
+                count = summary["statusCounts"][status]
+                metrics.COMMUNITIES.labels(job.write_property, status.value).set(count)
         counts = {"communityCount": len(result), "nodePropertiesWritten": result.node_properties_written or 0}
         return {"status": "DONE", "summary": json.dumps(summary), **counts}
 
@@ -227,7 +229,8 @@ def _summary(result: Result, notices: list[str]) -> dict[str, Any]:
     """A long list is cut. If it is tracked, what has changed stays."""
     summary = result.to_dict()
     rows = summary["communities"]
-    kept = sorted(range(len(rows)), key=lambda i: rows[i].get("status") == "SAME")[:SUMMARISED]
+    is_quiet = [row.get("status") in ("SAME", "DISMISSED") for row in rows]
+    kept = sorted(range(len(rows)), key=is_quiet.__getitem__)[:SUMMARISED]
     summary["communities"] = [rows[i] for i in sorted(kept)]
     for name, room in (("members", _MEMBERS_SUMMARISED), ("nodes", _NODES_SUMMARISED)):
         for row in summary["communities"]:

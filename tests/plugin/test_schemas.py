@@ -297,12 +297,15 @@ def test_risks_are_written_on_the_flags_label_and_our_own_cleared_elsewhere(db, 
     ) == [(["Client"], 300, pytest.approx(1))]
     risks = dict(cypher("MATCH (c:Client) RETURN 'Client:' + c.id, c.densekRisk"))
     assert {one["id"]: one["risk"] for one in result["suspects"]} == {name: risks[name] for name in RING[2:]}
-    assert re.fullmatch("shares (a Phone|an Email) with 1 flagged Client", result["suspects"][0]["reason"])
+    assert re.fullmatch(
+        r"shares .* with . flagged Clients? \(.* with Client:[01]\)",
+        result["suspects"][0]["reason"],
+    )
     assert (
         result["backtest"]["hidden"],
         result["backtest"]["found"],
         result["communities"][0]["flagged"],
-    ) == (1, 1, 2)
+    ) == (2, 2, 2)
 
 
 def test_members_with_their_properties(db, cypher):

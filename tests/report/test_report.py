@@ -1,10 +1,12 @@
 import csv
 import os
+import re
 import shutil
 
 import numpy as np
 import pytest
-from bank import KEYS, bank
+from bank import IDENTITIES, KEYS, bank
+from ledger import command
 from networks import plant, with_hubs
 from oracle import clique
 from playwright.sync_api import expect, sync_playwright
@@ -137,7 +139,7 @@ def test_labels_captions_suspects_and_the_backtest(report, server, cypher):
     page = report(*flags, "--objective", "leads", "--flag", "bad", env=server.credentials)
     assert page.locator("h2").first.inner_text() == "Suspects" and page.locator("img, script").count() == 0
     assert NAMES[0] in page.locator("#suspects").inner_text()
-    assert "with 1 flagged Client" in page.locator("#suspects tbody tr").first.inner_text()
+    assert "2 flagged Clients (such as Phone:" in page.locator("#suspects tbody tr").first.inner_text()
     assert page.locator("#backtest polyline").count() == 4
     assert page.locator("#legend span").all_inner_texts() == ["Client", "Phone", "Email", "flagged"]
     card = page.locator("#community-0")
@@ -147,6 +149,32 @@ def test_labels_captions_suspects_and_the_backtest(report, server, cypher):
     fills = card.locator(".node circle").evaluate_all("all => all.map(one => getComputedStyle(one).fill)")
     assert sorted(map(fills.count, set(fills))) == [2, 3, 6] and card.locator(".node.flagged").count() == 2
     assert sum(r is not None for _, r, _ in cypher(card.locator("pre").text_content())) == 12
+
+
+def test_a_stored_night_with_suspects_totals_and_arrows(browser, server, db, cypher, tmp_path):
+    bank(cypher)
+    cypher("MATCH (c:Client {id: 40}) SET c.name = $name", name=NAMES[0])
+    cypher(
+        "UNWIND [[0, 2, 700], [0, 2, 50], [40, 3, 20]] AS row "
+        "MATCH (a:Client {id: row[0]}), (b:Client {id: row[1]}) "
+        "CREATE (a)-[:SENT]->(:Payment {amount: row[2]})-[:TO]->(b)"
+    )
+    db.write(**IDENTITIES, flag_property="bad", total_property="amount", track=True)
+    command(server, "show", "-o", tmp_path / "night.html")
+    page = browser.new_page(offline=True)
+    page.goto((tmp_path / "night.html").as_uri())
+    assert page.locator("#suspects tbody a[href='#community-0']").count() == 4
+    assert "better than chance" in page.locator("#verdict").inner_text()
+    assert page.locator(".totals").first.text_content() == (
+        f"Total amount: 750 inside, 20 in and 0 out. Main counterparties: Client {NAMES[0]} (sent 20)."
+    )
+    corners = np.array(re.findall(r"-?\d+", page.locator(".arrows").get_attribute("d")), int).reshape(3, 2)
+    levels = {
+        node.locator("title").text_content().split(",")[0]: int(node.locator("circle").get_attribute("cy"))
+        for node in page.locator("#community-0 .node").all()
+    }
+    assert np.sign(corners[1, 1] - corners[0, 1]) == np.sign(levels["Client:2"] - levels["Client:0"])
+    page.close()
 
 
 def test_events_are_counted_and_opened(report, server, cypher):

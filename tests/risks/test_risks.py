@@ -4,6 +4,7 @@ import json
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from networks import identities, many_groups, plant, with_hubs
 from support import densek
@@ -12,8 +13,12 @@ import neo4j_densek as dk
 from neo4j_densek import _notices
 from neo4j_densek._budget import Budget
 from neo4j_densek._graph.graph import csr_of
-from neo4j_densek._jobs import flagged
+from neo4j_densek._graph.sets import Sets
+from neo4j_densek._jobs import flagged, reasons
+from neo4j_densek._jobs.findings import Evidence
+from neo4j_densek._jobs.makeup import makeup
 from neo4j_densek._risks import estimate, judge
+from neo4j_densek._risks.evidence import with_evidence
 from neo4j_densek._risks.flags import Flags
 from neo4j_densek._run import runner
 from neo4j_densek._surprise.chance import Chance
@@ -111,6 +116,62 @@ def test_a_flag_seeds_a_group_and_a_known_ring_is_not_first():
     assert [lead.risk for lead in found] == sorted((lead.risk for lead in found), reverse=True)
     assert any({one, other, phone} <= set(lead.nodes) and lead.q_value > 0.05 for lead in found)
     assert (found[-1].flagged, found[-1].risk) == (9, 0)
+
+
+def wallets():
+    """User 0 is flagged. User 1 shares three cards and a device with them, and has many cards besides."""
+    rows = [(user, card, 0) for user in (0, 1) for card in range(3)] + [(1, card, 0) for card in range(3, 30)]
+    rows += [(user, 100 + user, 100 + user) for user in range(2, 300)]
+    table = pd.DataFrame(rows, columns=["user", "card", "device"])
+    return dk.Graph.from_edges(table, source="user", target=["card", "device"])
+
+
+def test_a_reason_counts_what_is_shared_and_names_it():
+    result = runner.read(wallets(), dk.Job(objective="leads", flagged=["user:0"]), "stream")
+    first = result.suspects[0]
+    assert first.reason == "shares 3 cards and a device with 1 flagged user (such as card:0 with user:0)"
+    assert {"user:0", first.id} < set(result[first.community_id].nodes)
+
+
+def test_the_strongest_evidence_comes_first():
+    evidence = Evidence("User", 1, "ann", (("Card", 27),), 27.0, 1, "c1", "ann")
+    shares = "shares 27 Cards with 1 flagged User (such as c1 with ann)"
+    linked = "is linked to 1 flagged User (ann) by {} PAID and 1 REFERRED"
+    for count, clauses in ((18, [shares, linked]), (30, [linked, shares])):
+        said = reasons.in_words(evidence, link_types=[("PAID", count), ("REFERRED", 1)])
+        assert said == "; ".join(clauses).format(count)
+
+
+@pytest.mark.parametrize(
+    ("max_size", "expected"), [(9, [[0, 1, 2, 3, 4, 5, 6], [7, 8]]), (6, [[0, 1, 2, 3], [7, 8], [5, 6]])]
+)
+def test_a_group_that_ranks_by_its_risk_takes_in_its_evidence(max_size, expected):
+    """Node 0 shares the free node 4 with the flag 5, which is in another group."""
+    csr = csr_of(dk.Graph.from_edges([(0, 1), (0, 2), (0, 3), (0, 4), (4, 5), (5, 6), (7, 8)]))
+    sets = Sets.of([np.arange(4), np.array([7, 8]), np.array([5, 6])])
+    risks = np.array([9, *[np.nan] * 4, 1, np.nan, 2, np.nan])
+    joined, places = with_evidence(csr, sets, risks, np.array([5]), max_size)
+    assert [one.tolist() for one in joined] == expected
+    assert all(set(one) <= set(expected[at]) for one, at in zip(sets, places, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("kinds", "words"),
+    [
+        ({"User": [59], "Card": [1] * 59}, "1 User has 59 Cards"),
+        ({"Client": [32] * 2, "Transaction": [2] * 32}, "2 Clients share 32 Transactions"),
+        ({"Client": [1] * 7, "Phone": [7]}, "7 Clients share 1 Phone"),
+        (
+            {"Client": [2] * 2, "Shop": [4], "CardPayment": [2] * 4},
+            "2 Clients and 1 Shop share 4 CardPayments",
+        ),
+        ({"Gene": [2] * 3, "Drug": [3] * 2}, "3 Genes and 2 Drugs"),
+    ],
+)
+def test_who_shares_what(kinds, words):
+    assert (
+        makeup([dk.Member(0, (), links, {}, kind=kind) for kind in kinds for links in kinds[kind]]) == words
+    )
 
 
 @pytest.mark.parametrize("objective", ["density", "surprise"])

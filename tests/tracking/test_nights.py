@@ -116,7 +116,7 @@ def test_two_labels_share_one_property(db, cypher, rings, keyed):
 
 
 def test_a_ring_that_only_some_tries_find_is_new(db, cypher, rings):
-    for count, status in ((2, "NEW"), (1, "GONE"), (2, "NEW")):
+    for count, status in ((2, "NEW"), (1, "BELOW"), (2, "NEW")):
         runner.write(db._connection, dk.Job(count=count, track=True), attempt=Attempt("night", retry=True))
         assert statuses(cypher) == {0: "NEW", 1: status}
 

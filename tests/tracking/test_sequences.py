@@ -28,6 +28,7 @@ class Nights:
         self.names = {label: [f"{label}{i}" for i in range(120)] for label in LABELS}
         self.key = self.random.choice([None, "name"])
         self.born, self.pruned, self.rings = {}, set(), []
+        self.dismissed = set()
         for label, names in self.names.items():
             noise = nx.gnm_random_graph(len(names), 100, seed).edges
             load(cypher, [(names[u], names[v]) for u, v in noise], label=label, isolated=names)
@@ -62,9 +63,21 @@ class Nights:
 
     def prune(self):
         gone = self.cypher(
-            "MATCH (c:DensekCommunity {status: 'GONE'}) WITH c, c.communityId AS n DELETE c RETURN n"
+            "MATCH (c:DensekCommunity {status: 'GONE'}) WHERE c.dismissed IS NULL "
+            "WITH c, c.communityId AS n DELETE c RETURN n"
         )
         self.pruned |= {number for (number,) in gone}
+
+    def dismiss(self):
+        """Or undo that."""
+        living = holders(self.cypher)
+        for number in self.random.sample(sorted(living), min(2, len(living))):
+            value = None if number in self.dismissed else True
+            query = (
+                "MATCH (c:DensekCommunity {communityId: $number}) SET c.dismissed = $value, c.note = 'seen'"
+            )
+            self.cypher(query, number=number, value=value)
+            self.dismissed ^= {number}
 
     def job(self):
         pick = self.random.choice
@@ -82,24 +95,44 @@ class Nights:
             self.random.choice(
                 [self.plant, self.dissolve, self.restore, self.delete, self.relabel, self.prune]
             )()
+        if self.random.random() < 0.6:
+            self.dismiss()
         job = self.job()
+        before = records(self.cypher)
         dry, result = self.db.stream(job), self.db.write(job)
         assert [(one.community_id, one.status) for one in dry] == [
             (one.community_id, one.status) for one in result
         ]
         held, stored = self.check(result)
+        self.check_dismissals(result, before, stored)
         again = self.db.write(job)
         assert [(one.community_id, one.nodes, one.status) for one in again] == [
-            (one.community_id, one.nodes, "SAME") for one in result
+            (one.community_id, one.nodes, "DISMISSED" if one.status == "DISMISSED" else "SAME")
+            for one in result
         ]
         assert not (again.gone or again.node_properties_written or again.node_properties_removed)
         assert self.check(again)[0] == held and records(self.cypher).keys() == stored.keys()
+
+    def check_dismissals(self, result, before, stored):
+        assert self.dismissed.isdisjoint(one.community_id for one in result.gone)
+        for one in result:
+            if one.community_id not in self.dismissed:
+                assert one.status != "DISMISSED"
+                continue
+            old, new = before[one.community_id], stored[one.community_id]
+            assert new["note"] == "seen"
+            if old.get("nodeKey") == new.get("nodeKey"):
+                assert (one.status == "DISMISSED") == (set(new["members"]) <= set(old["members"]))
+            if one.status != "DISMISSED":
+                assert one.status in ("NEW", "CHANGED")
+                self.dismissed.remove(one.community_id)
+        assert {number for number, record in stored.items() if record.get("dismissed")} == self.dismissed
 
     def check(self, result):
         held, stored = holders(self.cypher), records(self.cypher)
         for number, nodes in held.items():  # another job's community may have lost members to this one
             record = stored[number]
-            assert record["status"] != "GONE"
+            assert record["status"] not in ("GONE", "BELOW") and "rank" in record
             assert {node[record.get("nodeKey", "id")] for node in nodes} <= set(record["members"])
         for one in result:
             record = stored[one.community_id]

@@ -5,13 +5,11 @@ import io
 import json
 
 import pytest
-from ledger import link, unlink
+from ledger import command, link, unlink
 from oracle import clique
 from support import load, snapshot
-from typer.testing import CliRunner
 
 import neo4j_densek as dk
-from neo4j_densek._cli import app
 from neo4j_densek._tracking import history
 
 JOB = {"count": 9, "min_density": 1.2, "track": True}
@@ -20,13 +18,7 @@ QUERY = "MATCH (source)-->(target) RETURN source, target"
 
 @pytest.fixture
 def show(server):
-    def run(*arguments):
-        command = ["communities", "show", *map(str, arguments)]
-        done = CliRunner().invoke(app, command, env=server.credentials, catch_exceptions=False)
-        assert done.exit_code == 0, done.output
-        return done.stdout
-
-    return run
+    return lambda *arguments: command(server, "show", *arguments)
 
 
 def two_nights(db, cypher, **keys):
@@ -72,6 +64,10 @@ def test_every_form_tells_who_joined_and_who_left(db, cypher, show, tmp_path, ke
     }
     (left,) = (node for node, name in names.items() if name == "e")
     assert f"  left: {left}\n" in show(0)
+    morning = show()
+    assert "Communities: 1 new, 1 changed, 1 gone and 1 the same." in morning and "Community 1" not in morning
+    assert ("joined: <f>\n" if keys else " (<f>)\n") in morning
+    assert show("--status", "same").count("\nCommunity ") == 1
     show("-o", tmp_path / "page.html", *(["--query", QUERY] if "query" in keys else []))
     page = (tmp_path / "page.html").read_text()
     assert page.count('class="node joined"') == 1 and "<f>" not in page
@@ -106,9 +102,9 @@ def test_the_figures_of_leads_follow_the_rest_of_the_graph(db, cypher, show):
     (row,) = json.loads(show("--format", "json"))
     assert now.status == "SAME" and now.strength != before.strength
     assert (row["strength"], row["qValue"]) == (now.strength, now.q_value)
-    assert "q-value" in show() and "qValue" in show("--format", "csv")
+    assert "q-value" in show(0) and "p-value" not in show(0) and "qValue" in show("--format", "csv")
     db.write(**JOB)
-    assert "q-value" not in show()
+    assert "q-value" not in show(0)
 
 
 def test_refusals(db, cypher, show):

@@ -89,7 +89,7 @@ def test_job_nodes(server, cypher, serve):
     flagged = IDENTITIES | {"flag_property": "bad", "show": ["name"], "risk_property": "densekRisk"}
     summary = json.loads(run(flagged)["summary"])
     assert [one["id"] for one in summary["communities"][0]["members"]] == RING + SHARED
-    assert summary["backtest"]["found"] == 1 and {one["id"] for one in summary["suspects"]} == set(RING[2:])
+    assert summary["backtest"]["found"] == 2 and {one["id"] for one in summary["suspects"]} == set(RING[2:])
     assert "writes only" in run(flagged | {"risk_property": "risk"})["error"]
     done = run(
         PAYMENTS | {"time_property": "at"}, ", j.until = date('2024-04-01'), j.since = duration('P9000D')"

@@ -46,7 +46,7 @@ def column(value: str) -> str:
     )
 
 
-def _parts(values: Array) -> list[Part]:
+def parts_from(values: Array) -> list[Part]:
     """From what `column` gave."""
     kinds = objects(list(map(type, values)))
     whole, reals, texts = (np.flatnonzero(kinds == np.array(kind)) for kind in (int, float, str))
@@ -74,7 +74,7 @@ class Timeline:
 
     def add(self, columns: Sequence[Any], at: Array) -> None:
         """The rows `at` of a batch, which has a column for each of the job's times that it can have."""
-        chosen = [_parts(objects(times)[at]) for times in columns]
+        chosen = [parts_from(objects(times)[at]) for times in columns]
         parts, undated = first_present(chosen, len(at))
         self._parts += [Part(part.rows + self._count, part.values) for part in parts]
         self._undated.append(undated)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._around.neighbourhood import numbered
 from .._around.search import MOST_LINKS_IF_NEEDED, GroupAround
 from .._around.source import BatchLinks, in_memory
 from .._database import interrupt, keys, schema
@@ -23,7 +24,6 @@ from .._errors import InputError
 from .._graph.csr import NO_NODES, mask_of
 from .._graph.edges import build
 from .._graph.graph import Graph, csr_of, find_ids, keys_of, prefix_of, window_of
-from .._graph.ids import number
 from .._graph.sets import Sets
 from .._jobs import around, identify, limits
 from .._jobs.answer import Answer, Examined, with_flagged
@@ -158,10 +158,10 @@ class _Links:
     def projection(self, groups: Sequence[GroupAround], wanted: Selection) -> Projection:
         """Of the members and their neighbours. For times and types, their links are read again."""
         if wanted.time or wanted.with_types:
-            members, _ = number([group.ids[group.members] for group in groups])
+            members, _ = numbered([group.ids[group.members] for group in groups])
             return self.vicinity.around(members, MOST_LINKS_IF_NEEDED + len(self._excluded))[0]
         sources, targets, weights = zip(*map(_links_of_members, groups), strict=True)
-        ids, ends = number([*sources, *targets, *(group.ids[group.members] for group in groups)])
+        ids, ends = numbered([*sources, *targets, *(group.ids[group.members] for group in groups)])
         count = len(groups)
         first, second = np.concatenate(ends[:count]), np.concatenate(ends[count : 2 * count])
         known = self.vicinity.nodes_named(ids)

@@ -213,7 +213,7 @@ def test_the_examples_in_the_manual(cypher):
         for text in block.split(";\n")
         if text
     ]
-    assert len(statements) >= 6
+    assert len(statements) >= 7
     for statement in statements:
         assert cypher(statement), statement
 

@@ -3,6 +3,7 @@
 Its text depends on the selection alone, so Neo4j plans it once.
 """
 
+import itertools
 import operator
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._graph.csr import look_up
 from ..._kernels.jit import Array
 from ..cypher import HIDDEN_LABELS, any_of, id_of, quote
 from ..selection import Selection
@@ -93,9 +95,14 @@ def _statement(wanted: Selection) -> str:
         clauses += [f"CALL (opened) {{ {reached} }}", f"CALL (reached) {{ {described} }}"]
         starts = "opened + reached"
     follow = f"UNWIND starts AS a MATCH (a)-[r{types}]-(n) WHERE {is_node(wanted)}"
-    once = f"{follow} WITH DISTINCT r WITH r, {id_of('startNode(r)')} AS s, {id_of('endNode(r)')} AS t"
+    # Only events have a use for direction, which takes another look at each relationship.
+    ends = f"WITH r, {id_of('a')} AS s, {id_of('n')} AS t"
+    if wanted.via:
+        ends = f"WITH DISTINCT r WITH r, {id_of('startNode(r)')} AS s, {id_of('endNode(r)')} AS t"
     clauses.append(f"WITH *, {starts} AS starts")
-    clauses.append(f"CALL (starts) {{ {_lists('relationships', once, _carried(wanted).columns())} }}")
+    clauses.append(
+        f"CALL (starts) {{ {_lists('relationships', f'{follow} {ends}', _carried(wanted).columns())} }}"
+    )
     if wanted.key:
         keyed = _lists("keyed", f"{follow} WITH DISTINCT n", [id_of("n"), *nodes.key_column(wanted.key)])
         clauses.append(f"CALL (starts) {{ {keyed} }}")
@@ -116,7 +123,9 @@ class Steps:
         values = {"ids": ids, "enough": most + 1, "budget": max(MOST_STORED, 2 * most)}
         hubs, lists, keyed, described = self._read(self._statement, values)[0]
         relationships = _carried(wanted).unpack(*lists)
-        via = events.Events.of([described] if wanted.via else [], len(wanted.times))
+        via = events.Events.of([described], len(wanted.times)) if wanted.via else events.NO_EVENTS
+        if not wanted.via:
+            relationships = _once(relationships)
         if wanted.key:
             known = nodes.integers(keyed[0]), keyed[1]
         else:
@@ -124,6 +133,7 @@ class Steps:
             known = (np.setdiff1d(ends, via.ids, assume_unique=True) if wanted.via else ends), []
         if wanted.time:
             relationships = self._without_undated_links(relationships, via)
+        if wanted.time and wanted.via:
             via = self._without_undated_events(via)
         return Step(hubs, relationships, known, via)
 
@@ -136,10 +146,7 @@ class Steps:
         for name in set(types[undated]):
             if not self._has_times(f"MATCH (a)-[x:{quote(name)}]->(b) WITH * LIMIT {_SAMPLE} {between}"):
                 undated &= types != name
-        kept = np.flatnonzero(~undated)
-        weights = None if found.weights is None else found.weights[kept]
-        times = [nodes.objects(column)[kept].tolist() for column in found.times]
-        return rows.Rows(found.sources[kept], found.targets[kept], weights, types[kept].tolist(), times)
+        return _only(found, ~undated)
 
     def _without_undated_events(self, via: events.Events) -> events.Events:
         undated = _undated(via.times)
@@ -154,6 +161,23 @@ class Steps:
             times = ", ".join(f"x.{quote(name)}" for name in self._wanted.times)
             self._timed[sample] = self._read(f"{sample} RETURN count(coalesce({times})) > 0", {})[0][0]
         return self._timed[sample]
+
+
+def _once(found: rows.Rows) -> rows.Rows:
+    """A relationship between two nodes of the batch came from each of them."""
+    is_repeated = look_up(nodes.distinct(found.sources), found.targets) >= 0
+    return _only(found, ~is_repeated | (found.sources < found.targets))
+
+
+def _only(found: rows.Rows, kept: Array) -> rows.Rows:
+    def of_list(column: list[Any]) -> list[Any]:
+        return list(itertools.compress(column, kept))
+
+    weights = None if found.weights is None else found.weights[kept]
+    types = None if found.types is None else of_list(found.types)
+    return rows.Rows(
+        found.sources[kept], found.targets[kept], weights, types, list(map(of_list, found.times))
+    )
 
 
 def _undated(columns: Sequence[Any]) -> Array:

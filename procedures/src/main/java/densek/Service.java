@@ -1,7 +1,10 @@
 package densek;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.ConnectException;
+import java.net.HttpURLConnection;
+import java.net.Proxy;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -16,6 +19,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -39,6 +43,9 @@ final class Service {
     private static final String URL = setting("url", "http://127.0.0.1:7697").replaceAll("/+$", "");
     private static final String TOKEN = setting("token", "");
     private static final String TIMEOUT = setting("timeout", "3600");
+    private static final Map<String, String> HEADERS = TOKEN.isEmpty()
+            ? Map.of("Content-Type", "application/x-densek")
+            : Map.of("Content-Type", "application/x-densek", "Authorization", "Bearer " + TOKEN);
 
     private final TerminationGuard guard;
 
@@ -79,7 +86,31 @@ final class Service {
                 HTTP.sendAsync(request("reply", Map.of("conversation", conversation), List.of()), BodyHandlers.discarding());
                 throw e;
             }
-            body = exchange("reply", Map.of("conversation", conversation, "rows", rows), List.of(), seconds);
+            Map<String, ?> read = Map.of("conversation", conversation, "rows", rows);
+            body = route.equals("around") ? quickly("reply", read) : exchange("reply", read, List.of(), seconds);
+        }
+    }
+
+    /**
+     * For a reply that takes milliseconds. It stays on the caller's thread, which cannot be stopped meanwhile, and so
+     * costs a fraction of what {@code exchange} does.
+     */
+    private static byte[] quickly(String route, Map<String, ?> header) {
+        try {
+            HttpURLConnection post = (HttpURLConnection) uri(route).toURL().openConnection(Proxy.NO_PROXY);
+            post.setInstanceFollowRedirects(false);
+            post.setConnectTimeout((int) (1000 * PATIENCE));
+            post.setReadTimeout((int) (6000 * PATIENCE));
+            post.setDoOutput(true);
+            HEADERS.forEach(post::setRequestProperty);
+            post.getOutputStream().write(framed(header));
+            int status = post.getResponseCode();
+            try (InputStream body = status < 400 ? post.getInputStream() : post.getErrorStream()) {
+                String formats = Objects.toString(post.getHeaderField("Densek-Formats"), "");
+                return bodyOf(status, formats, body == null ? new byte[0] : body.readAllBytes());
+            }
+        } catch (IOException e) {
+            throw lost(e);
         }
     }
 
@@ -94,22 +125,27 @@ final class Service {
         }
     }
 
-    private static HttpRequest request(String route, Map<String, ?> header, List<byte[]> arrays) {
+    private static URI uri(String route) {
+        return URI.create(URL + "/v" + FORMAT + "/" + route);
+    }
+
+    private static byte[] framed(Map<String, ?> header) {
         byte[] json = Fields.encode(header);
-        List<byte[]> chunks = new ArrayList<>();
-        chunks.add(ByteBuffer.allocate(Long.BYTES + json.length)
+        return ByteBuffer.allocate(Long.BYTES + json.length)
                 .order(ByteOrder.LITTLE_ENDIAN)
                 .putLong(json.length)
                 .put(json)
-                .array());
+                .array();
+    }
+
+    private static HttpRequest request(String route, Map<String, ?> header, List<byte[]> arrays) {
+        List<byte[]> chunks = new ArrayList<>();
+        chunks.add(framed(header));
         arrays.stream().filter(chunk -> chunk.length > 0).forEach(chunks::add);
         long length = chunks.stream().mapToLong(chunk -> chunk.length).sum();
-        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(URL + "/v" + FORMAT + "/" + route))
-                .header("Content-Type", "application/x-densek")
+        HttpRequest.Builder request = HttpRequest.newBuilder(uri(route))
                 .POST(BodyPublishers.fromPublisher(BodyPublishers.ofByteArrays(chunks), length));
-        if (!TOKEN.isEmpty()) {
-            request.header("Authorization", "Bearer " + TOKEN);
-        }
+        HEADERS.forEach(request::header);
         return request.build();
     }
 
@@ -117,15 +153,11 @@ final class Service {
         CompletableFuture<HttpResponse<byte[]>> reply =
                 HTTP.sendAsync(request(route, header, arrays), BodyHandlers.ofByteArray());
         try {
-            return bodyOf(await(reply, seconds));
+            HttpResponse<byte[]> response = await(reply, seconds);
+            String formats = response.headers().firstValue("Densek-Formats").orElse("");
+            return bodyOf(response.statusCode(), formats, response.body());
         } catch (ExecutionException e) {
-            throw e.getCause() instanceof ConnectException
-                    ? new DensekException(
-                            "Cannot reach the densek service at %s. Start `densek serve` there, or set DENSEK_URL "
-                                    + "in Neo4j's environment.", URL)
-                    : new DensekException(
-                            "Lost the densek service at %s during the call (%s). Nothing was written. "
-                                    + "Check that `densek serve` is running, and call again.", URL, e.getCause());
+            throw lost(e.getCause());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new DensekException("The call was interrupted. Nothing was written; call again.");
@@ -165,22 +197,31 @@ final class Service {
         return (System.nanoTime() - nanos) / 1_000_000_000;
     }
 
-    private static byte[] bodyOf(HttpResponse<byte[]> response) {
-        if (response.statusCode() == 413) {
+    private static byte[] bodyOf(int status, String formats, byte[] body) {
+        if (status == 413) {
             throw tooLarge();
         }
-        String formats = response.headers().firstValue("Densek-Formats").orElse("");
         if (!List.of(formats.split(",")).contains(String.valueOf(FORMAT))) {
             throw unreadable();
         }
-        if (response.statusCode() == 200) {
-            return response.body();
+        if (status == 200) {
+            return body;
         }
         try {
-            throw new DensekException("%s", Fields.parse(response.body(), 0, response.body().length).text("error"));
+            throw new DensekException("%s", Fields.parse(body, 0, body.length).text("error"));
         } catch (IOException e) {
             throw unreadable();
         }
+    }
+
+    private static DensekException lost(Throwable cause) {
+        return cause instanceof ConnectException
+                ? new DensekException(
+                        "Cannot reach the densek service at %s. Start `densek serve` there, or set DENSEK_URL "
+                                + "in Neo4j's environment.", URL)
+                : new DensekException(
+                        "Lost the densek service at %s during the call (%s). Nothing was written. "
+                                + "Check that `densek serve` is running, and call again.", URL, cause);
     }
 
     static DensekException tooLarge() {

@@ -54,11 +54,12 @@ def _pull(state: Assignment, cluster: int, total: float) -> float:
 
 @inline
 def _best_host(
-    g: Ties, limits: Limits, state: Assignment, v: int, total: float, below: int, least: int
+    g: Ties, limits: Limits, state: Assignment, v: int, total: float, below: int, least: int, many: int
 ) -> tuple[int, float, int]:
-    """After `_weigh`, which it undoes: the cluster that pulls v most and has room for it, its pull and links.
+    """After `_weigh`, which it undoes: the cluster that pulls v most and has room, its pull and links.
 
-    It ranks before `below`, and has at least `least` of v's links. Without one, the pull is 0.
+    It ranks before `below`, and has at least `least` of v's links. The room is for `many` nodes like v.
+    Without such a cluster, the pull is 0.
     """
     column = g.side[v] & 1
     host = host_links = 0
@@ -69,9 +70,9 @@ def _best_host(
         pull = _pull(state, other, total)
         state.clusters[other, _WEIGHT] = state.clusters[other, _LINKS] = 0
         if (pull > best * _CLEARLY) & (other < below) & (links >= least) and not state.closed[other]:
-            mine = state.sizes[other, column] + 1
+            mine = state.sizes[other, column] + many
             theirs = state.sizes[other, 1 - column]
-            edges = int(state.clusters[other, _EDGES]) + links
+            edges = int(state.clusters[other, _EDGES]) + links * many
             if mine + theirs <= limits.high and is_dense(
                 edges, mine, theirs, g.side[v] >= LEFT, limits.edge_density
             ):
@@ -98,7 +99,7 @@ def _leans(g: Ties, weights: Array, limits: Limits, state: Assignment, nodes: Ar
         total = _weigh(g, weights, state, v)
         inside += _pull(state, cluster, total)
         state.clusters[cluster, _EDGES] += state.clusters[cluster, _LINKS] / 2
-        outside += _best_host(g, limits, state, v, total, cluster, 1)[1]
+        outside += _best_host(g, limits, state, v, total, cluster, 1, len(nodes))[1]
     return outside > max(0.0, _LEANING * _CLEARLY * inside)
 
 
@@ -144,7 +145,7 @@ def absorb(
                 continue
             waiting[v] = False
             total = _weigh(g, weights, state, v)
-            host, pull, links = _best_host(g, limits, state, v, total, none, least)
+            host, pull, links = _best_host(g, limits, state, v, total, none, least, 1)
             if pull > (0 if dissolved[v] else _SHARE * _CLEARLY * total):
                 _enter(g, state, v, host)
                 state.clusters[host, _EDGES] += links

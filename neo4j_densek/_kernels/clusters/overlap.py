@@ -8,15 +8,17 @@ from ..leads.draft import Limits, Ties, is_dense
 from ..surprise.figures import LEFT
 from .absorb import NOBODY
 
-_SHARE = 0.8 - 1e-9
+_WEIGHT_SHARE = 0.75 - 1e-9  # of what the mean member has inside
+_LIKENESS_SHARE = 0.2  # of all that the guest has
+_COMPLETE = 4  # links
 _LINKS, _WEIGHT, _LIKENESS = range(3)
 
 
 @kernel
 def _inside(g: Ties, weights: Array, owners: Array, count: int) -> tuple[Array, Array]:
-    """For each side of each cluster: its members, and their links, weight and likeness inside."""
+    """For each side of each cluster: its members, and their links and weight inside."""
     sizes = np.zeros((count, 2), np.int64)
-    inside = np.zeros((count, 2, 3))
+    inside = np.zeros((count, 2, 2))
     for v, own in enumerate(owners):
         if own == NOBODY:
             continue
@@ -26,7 +28,6 @@ def _inside(g: Ties, weights: Array, owners: Array, count: int) -> tuple[Array, 
             if owners[g.indices[e]] == own:
                 inside[own, column, _LINKS] += 1
                 inside[own, column, _WEIGHT] += weight_at(weights, e)
-                inside[own, column, _LIKENESS] += g.weights[e]
     return sizes, inside
 
 
@@ -37,8 +38,8 @@ def guests(
     """Pairs of a cluster and a node that also belongs to it. `owners` has each node's main cluster.
 
     A guest has two links into the cluster, and a share of the weight that the mean member of its side has
-    there. It has that share of the likeness too, or else is linked to every member that it can be, of three
-    or more: an author of many teams is not very like any of them.
+    there. It has a share of its own likeness there too, which keeps hubs out, or else is linked to every
+    member that it can be: an author of many teams has little in each.
     """
     sizes, inside = _inside(g, weights, owners, count)
     admitted = np.zeros((count, 3), np.int64)  # guests on each side, and their links
@@ -68,10 +69,9 @@ def guests(
             towards[host, _LINKS] = towards[host, _WEIGHT] = towards[host, _LIKENESS] = 0
             if links < 2:
                 continue
-            share = _SHARE / max(1, sizes[host, column])
-            complete = links > 2 and links == sizes[host, column ^ two_sided]
-            alike = likeness >= share * inside[host, column, _LIKENESS]
-            if weight < share * inside[host, column, _WEIGHT] or not (alike or complete):
+            mean = inside[host, column, _WEIGHT] / max(1, sizes[host, column])
+            complete = links >= _COMPLETE and links == sizes[host, column ^ two_sided]
+            if weight < _WEIGHT_SHARE * mean or not (complete or likeness >= _LIKENESS_SHARE * g.degrees[v]):
                 continue
             mine = sizes[host, column] + admitted[host, column] + 1
             theirs = sizes[host, 1 - column] + admitted[host, 1 - column]

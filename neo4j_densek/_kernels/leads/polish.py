@@ -37,6 +37,7 @@ ROUNDS = 3  # of polishing; more change next to nothing
 # How many times its size a set may reach by polishing. In a sparse graph any tree gains by growing, and
 # candidates that all overlap would have to be judged again and again.
 _GROWTH = 3
+_SLACK = 0.2  # of edge density. A set that needs trimming is trimmed further, for polishing to fill up.
 _CACHED = 50_000  # nodes, up to which a draft stays in the processor's cache
 Prices = tuple[float, float, float, float]
 
@@ -123,15 +124,14 @@ def _trim(g: Ties, draft: Draft, limits: Limits, nodes: Array, pinned: int) -> N
             arcs += links
             size += 1
             right += g.side[v] & 1
+    wanted = limits.edge_density
     least = -1.0  # nodes with this share leave; then it is raised to the least that is left
     while least < np.inf:
         following = np.inf
         for v in nodes[pinned:]:
             if rows[v, STATE] != WAITING:
                 continue
-            if size < limits.low - 1 or is_dense(
-                arcs // 2, size - right, right, two_sided, limits.edge_density
-            ):
+            if size < limits.low - 1 or is_dense(arcs // 2, size - right, right, two_sided, wanted):
                 following = np.inf
                 break
             partners = 1 if not two_sided else right if g.side[v] == LEFT else size - right
@@ -142,6 +142,7 @@ def _trim(g: Ties, draft: Draft, limits: Limits, nodes: Array, pinned: int) -> N
             rows[v, STATE] = FREE
             arcs -= 2 * rows[v, LINKS]
             size -= 1
+            wanted = min(1.0, limits.edge_density + _SLACK * (size > limits.low))
             right -= g.side[v] & 1
             for e in range(as_u64(g.indptr[v]), as_u64(g.indptr[v + 1] if rows[v, LINKS] else g.indptr[v])):
                 u = as_u32(g.indices[e])

@@ -188,7 +188,7 @@ class Declared:
         Role.MEMBERS, Kind.NAME, "NAME",
         "A property of relationships or events, such as an amount, to sum inside, into and out of each "
         "community.",
-        options=("--total",), page="fraud-rings.md#how-much-and-when", selects="total",
+        options=("--total",), page="fraud-rings.md#how-much-and-when", revision=4, selects="total",
     )
     flag_property: str | None = _key(
         Role.MEMBERS, Kind.NAME, "PROPERTY",

@@ -104,8 +104,6 @@ LIMITS: dict[str, dict[str, str]] = {
     },
     PROCEDURE: {
         "engine": PROCEDURE + _ONLY_LOCAL,
-        "total_property": "The procedures cannot honour {key}. Sum it in Cypher, or use stream, stats or "
-        "write from a shell, Python or the queue.",
         "track": "The procedures cannot track communities. Put the job in the queue for `densek serve`, as "
         "in CREATE (:DensekJob {status: 'QUEUED', track: true}), or run `densek write --track`.",
     },

@@ -32,7 +32,7 @@ from .._jobs.job import Job, has_flags, names_members, outputs, selection, settl
 from .._jobs.result import Result
 from .._kernels.jit import Array
 from .._marks import key
-from . import Detail
+from . import Detail, totalled
 
 
 def is_local(job: Job) -> bool:
@@ -47,6 +47,11 @@ def examine(connection: Connection, job: Job, mode: str, watcher: Watcher, detai
     def work(guard: IdGuard) -> Examined:
         wanted = replace(selection(job), with_types=detail >= Detail.LINK_TYPES)
         projected, found = explore(guard.read, schema.check_names(connection, wanted), job, mode, unique)
+        if job.total_property:
+            answer = totalled.over_bolt(
+                guard, projected, found.job, found.answer, detail >= Detail.LINK_TYPES
+            )
+            found = found._replace(answer=answer)
         if not (detail or names_members(job)):
             return found
 

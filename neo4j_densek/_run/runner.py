@@ -115,12 +115,17 @@ def examine_shipped(
     projected: Projection, job: Job, mode: str, began: float, watcher: Watcher, read: Read | None
 ) -> Examined:
     """As `examine`, for what the plugin has read. `read` has it read more, unless it is too old for that."""
+    from . import totalled
+
+    totalled.check(projected, job)
     job = settled(job, projected.selection, projected.nodes.by_element_id)
     labels_of = partial(_labels_of, read, projected) if read and projected.has_nodes else None
     millis = millis_since(began)
     found = answer.run(
         projected.graph, job, mode, millis, watcher, traits=projected.traits, labels_of=labels_of
     )
+    if read and job.total_property and mode != "nodes":
+        found = totalled.with_totals(read, projected, job, found)
     return Examined(projected.graph, job, found._replace(node_ids=projected.nodes.ids))
 
 

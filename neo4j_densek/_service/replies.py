@@ -1,11 +1,13 @@
 """An answer as the plugin takes it: nodes travel as their ids, from which it fills in the rest."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from .._database.facts import Identity, Traits
 from .._graph.graph import find_ids
 from .._jobs import identify
 from .._jobs.answer import Answer, Examined
@@ -33,11 +35,21 @@ def member_ids(answer: Answer) -> list[Array]:
     return [_ids(answer, nodes) for nodes in answer.members]
 
 
-def summary(examined: Examined, mode: wire.Mode, notices: Sequence[str]) -> dict[str, Any]:
+def _kinds(traits: Traits | None, nodes: Array) -> dict[int, Identity]:
+    """For the suspects' reasons. The plugin itself fills in labels and properties."""
+    if traits is None:
+        return {}
+    known = [Identity(kind=name) for name in traits.names]
+    return dict(zip(nodes.tolist(), (known[code] for code in traits.kinds[nodes]), strict=True))
+
+
+def summary(
+    examined: Examined, mode: wire.Mode, notices: Sequence[str], traits: Traits | None = None
+) -> dict[str, Any]:
     graph, job, answer = examined
     with_members = bool(job.show) or (has_flags(job) and mode == "stream")
-    if with_members:
-        answer = identify.identified(graph, job, answer, lambda nodes: {})
+    if with_members or answer.result.suspects:
+        answer = identify.identified(graph, job, answer, partial(_kinds, traits))
     reply = answer.result.to_dict()
     reply["notices"] = list(map(in_cypher_terms, notices))
     records = reply["communities"]

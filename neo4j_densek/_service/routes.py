@@ -18,7 +18,7 @@ from .._jobs.job_keys import KEYS, Role, keys_for
 from .._marks import key
 from .._methods import catalogue
 from .._notices import log
-from .._run import runner
+from .._run import runner, totalled
 from .._run.around import explore, is_local
 from . import older, replies, shipment, wire
 
@@ -100,7 +100,7 @@ def solve(request: wire.Reader, watcher: compute.Watcher, read: Read | None = No
         return replies.node_table(examined, notices)
     nodes = projected.nodes
     answer = examined.answer
-    reply = replies.summary(examined, header.mode, notices)
+    reply = replies.summary(examined, header.mode, notices, projected.traits)
     if header.revision >= 3 and projected.has_nodes and not job.around:
         reply["followUp"] = events.suspicion(
             projected.selection, csr_of(projected.graph), nodes.ids, answer.members
@@ -121,7 +121,9 @@ def around(request: wire.Reader, read: Read) -> bytes:
         raise wire.malformed(f"its route is for {key.around}, by labels and types")
     with _notices.collected() as notices:
         _note_unused(job, header.mode)
-        _, examined = explore(read, wanted, job, "stats", lambda: header.unique)
+        projected, examined = explore(read, wanted, job, "stats", lambda: header.unique)
+        if job.total_property:
+            examined = examined._replace(answer=totalled.with_totals(read, projected, job, examined.answer))
     return replies.framed(
         replies.summary(examined, header.mode, notices), replies.member_ids(examined.answer), {}
     )

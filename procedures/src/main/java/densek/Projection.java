@@ -45,7 +45,8 @@ final class Projection {
         this.job = job;
         this.limit = limit;
         weightProperty = job.text("relationshipWeightProperty", null);
-        timeProperties = job.listed("timeProperty");
+        boolean hasWindow = job.value("since") != null || job.value("until") != null; // or else times only date totals
+        timeProperties = hasWindow ? job.listed("timeProperty") : List.of();
         weighted = weightProperty != null;
         if (!job.ownIds) {
             Nodes.scan(tx, job.hiddenLabels, node -> hidden.add(Nodes.id(node)));

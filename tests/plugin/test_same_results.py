@@ -1,4 +1,4 @@
-"""Clusters, a row for every node, and nodes that are left out, as Python gives them."""
+"""Rows for every node, clusters, hubs, windows, totals and suspects, as Python gives them."""
 
 import pytest
 from bank import IDENTITIES, bank
@@ -73,3 +73,34 @@ def test_the_window_is_summarised(cypher, mode):
     )
     day = "2024-03-01T00:00:00Z"
     assert cypher(call) == [({"rows": 19, "kept": 10, "first": day, "last": day},)]
+
+
+@pytest.mark.parametrize("keys", [{"max_size": 5, "count": 2}, {"around": ["a", "q"], "k": 4}])
+def test_the_totals_are_those_of_python(db, cypher, keys):
+    two_rings(cypher)
+    cypher("MATCH (a)-[r]->(b) SET r.w = id(r) % 5, r.at = date({year: 2024, month: 1 + id(r) % 12})")
+    cypher("MATCH (a {name: 'a'}), (q {name: 'q'}) CREATE (a)-[:SENT]->(:Pay {w: 100})-[:TO]->(q)")
+    cypher("MATCH (:Account {name: 'a'})-[r]->({name: 'b'}) SET r.w = date()")
+    keys = {
+        **keys,
+        "node_labels": "Account",
+        "node_key": "name",
+        "total_property": "w",
+        "time_property": "at",
+    }
+    columns = ["totalInside", "totalIn", "totalOut", "firstTime", "lastTime"]
+    expected = [tuple(map(one.get, columns)) for one in db.stats(**keys).to_dict()["communities"]]
+    assert expected[0][2] >= 100 and expected[0][3] < expected[0][4]
+    listed = ", ".join(columns)
+    for mode in ("stats", "stream"):
+        call = f"CALL densek.{mode}($c) YIELD {listed} RETURN DISTINCT {listed}"
+        assert cypher(call, c=in_cypher(keys)) == expected
+
+
+def test_the_suspects_are_those_of_python(db, cypher):
+    bank(cypher)
+    keys = {**IDENTITIES, "flagged": ["Client:0", "Client:1"]}
+    fields = ("id", "communityId", "reason")
+    expected = [tuple(map(one.get, fields)) for one in db.stats(**keys).to_dict()["suspects"]]
+    [(suspects,)] = cypher("CALL densek.stats($c) YIELD suspects RETURN suspects LIMIT 1", c=in_cypher(keys))
+    assert [tuple(map(one.get, fields)) for one in suspects] == expected and expected[0][1] == 0

@@ -120,7 +120,7 @@ def test_stale_labels_are_cleared_and_the_plugin_says_who_can(db, port):
         service.kill()
     with _notices.collected() as notices:
         result = db.write(k=4)
-    assert state(db) == {0: {0, 1, 2, 3}} and "changes in parts" in notices[0]
+    assert state(db) == {0: {0, 1, 2, 3}} and "changes in parts" in notices[-1]
     assert (result.node_properties_written, result.node_properties_unchanged) == (4, 4)
     assert result.node_properties_removed == 2 * (STALE - 4)
     assert run(db, "MATCH (n) RETURN count(n.densekDensity)") == [(4,)]

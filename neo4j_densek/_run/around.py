@@ -73,7 +73,7 @@ def explore(
     began = time.perf_counter()
     known = by_names.find(read, wanted, job.around, unique)
     asked = _asked(known, job)
-    source = _Links(Vicinity(read, wanted, known, unique), job.exclude)
+    source = _DatabaseSource(Vicinity(read, wanted, known, unique), job.exclude)
     with without_notices():
         groups = around.search(source, asked, job)
 
@@ -136,7 +136,7 @@ def _names(prefix: str, ids: Array) -> list[Any]:
     return [f"{prefix}{one}" for one in ids.tolist()] if prefix else ids.tolist()
 
 
-class _Links:
+class _DatabaseSource:
     """The search's source. `seconds` is the time that reading has taken."""
 
     def __init__(self, vicinity: Vicinity, excluded: Sequence[Any]) -> None:

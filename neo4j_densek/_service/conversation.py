@@ -8,7 +8,8 @@ which bounds their number, and ends if the plugin stays silent.
 import secrets
 import threading
 from collections.abc import Callable
-from contextvars import Context
+from contextlib import ExitStack
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -32,9 +33,12 @@ class _Conversation:
 
     def next_reply(self) -> bytes:
         reply = self.said.get()
-        if isinstance(reply, BaseException):
+        if isinstance(reply, bytes):
+            return reply
+        try:
             raise reply
-        return reply
+        finally:
+            del reply  # or its traceback would hold this frame, and so keep the work's graph alive
 
 
 class Conversations:
@@ -47,17 +51,17 @@ class Conversations:
         watcher = Watcher(cancelled=lambda: talk.hung_up() or self._stopping.is_set())
 
         def run() -> None:
-            outcome: bytes | BaseException
             try:
-                outcome = work(watcher, lambda statement, values: self._ask(talk, statement, values))
+                with ExitStack() as turn:
+                    turn.callback(lane.leave)
+                    answer = work(watcher, partial(self._ask, talk))
+                talk.said.put(answer)
             except BaseException as error:
-                outcome = error
-            lane.leave()
-            talk.said.put(outcome)
+                talk.said.put(error)
 
         lane.enter(watcher.cancelled)
         try:
-            threading.Thread(target=Context().run, args=(run,), name="densek-call", daemon=True).start()
+            threading.Thread(target=run, name="densek-call", daemon=True).start()
         except RuntimeError:
             lane.leave()
             raise

@@ -131,7 +131,8 @@ def around(request: wire.Reader, read: Read) -> bytes:
 
 def _note_unused(job: Job, mode: wire.Mode) -> None:
     """A caller may expect these to add a column, or to be written all the same."""
-    unused = [key(name) for name in _FOR_WRITING if name in job.model_fields_set]
+    given = [name for name in _FOR_WRITING if name in job.model_fields_set]
+    unused = [key(name) for name in given if limits.is_set(job, name)]
     if unused and mode != "write":
         log.warning(
             f"densek.{mode} writes nothing, so it ignores {' and '.join(unused)}. "

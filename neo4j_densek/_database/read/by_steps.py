@@ -22,7 +22,7 @@ MOST_STORED = 10_000  # relationships of a node that are read, unless it may hav
 _SAMPLE = 1000  # relationships of a type, or events of a label, that tell whether such have times
 
 
-class Step(NamedTuple):
+class StepRows(NamedTuple):
     """What was read for some nodes. `known` has the ids and keys of the nodes at the relationships' ends."""
 
     hubs: list[int]
@@ -117,7 +117,7 @@ class Steps:
         self._statement = _statement(wanted)
         self._timed: dict[str, bool] = {}
 
-    def take(self, ids: list[int], most: int) -> Step:
+    def take(self, ids: list[int], most: int) -> StepRows:
         """A node that is not among the hubs may still prove to have more than `most` links."""
         wanted = self._wanted
         values = {"ids": ids, "enough": most + 1, "budget": max(MOST_STORED, 2 * most)}
@@ -135,7 +135,7 @@ class Steps:
             relationships = self._without_undated_links(relationships, via)
         if wanted.time and wanted.via:
             via = self._without_undated_events(via)
-        return Step(hubs, relationships, known, via)
+        return StepRows(hubs, relationships, known, via)
 
     def _without_undated_links(self, found: rows.Rows, via: events.Events) -> rows.Rows:
         """A row without a time is left out if others of its type have one, though those may be far away."""

@@ -11,7 +11,7 @@ from .._kernels.clusters.likeness import UNIT, row_maxima
 from .._kernels.jit import Array
 from .._kernels.leads.draft import Limits, Ties
 from .._leads.candidates import NOTHING, Proposer, Scored
-from .tasks import in_slices
+from .tasks import MOST_ON_SETS, in_slices
 
 _FINEST = 0.25  # the likeness that a pair of members costs in the first partition
 _LEVELS, _STEP = 4, 5  # each later partition has a fifth of the cost before
@@ -39,13 +39,14 @@ def for_clusters(ties: Ties, sizes: range, edge_density: float) -> Proposer:
 
 def propose(proposer: Proposer, budget: Budget) -> Scored:
     """Each partition grows out of the one before. Meanwhile other threads develop that one's parts."""
-    with ThreadPoolExecutor(budget.threads) as pool:
+    threads = min(budget.threads, MOST_ON_SETS)
+    with ThreadPoolExecutor(threads) as pool:
 
         def partition_and_hand_out() -> list[Future[Scored]]:
             return [
                 pool.submit(proposer.develop, parts[some], budget.stop)
                 for parts in _new_parts(proposer, budget)
-                for some in in_slices(parts.starts, budget.threads)
+                for some in in_slices(parts.starts, threads)
             ]
 
         tasks = pool.submit(partition_and_hand_out).result()

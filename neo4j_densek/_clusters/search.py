@@ -21,7 +21,7 @@ from .._surprise.search import Question
 from .candidates import for_clusters, propose
 from .likeness import ties_of
 from .settle import settle
-from .tasks import in_slices
+from .tasks import MOST_ON_SETS, in_slices
 
 SMALLEST = 3  # the default size. There is no default for the largest.
 _FOR_PROPOSING = 0.7  # of the time left
@@ -95,7 +95,8 @@ def _sets(
 
 
 def _measure(chance: Chance, sets: Sets, budget: Budget) -> Figures:
-    parts = budget.map(lambda some: chance.measure(sets[some]), in_slices(sets.starts, budget.threads))
+    slices = in_slices(sets.starts, min(budget.threads, MOST_ON_SETS), each=1)
+    parts = budget.map(lambda some: chance.measure(sets[some]), slices)
     return Figures(*map(np.concatenate, zip(*parts, strict=True)))
 
 

@@ -38,6 +38,7 @@ ROUNDS = 3  # of polishing; more change next to nothing
 # candidates that all overlap would have to be judged again and again.
 _GROWTH = 3
 _SLACK = 0.2  # of edge density. A set that needs trimming is trimmed further, for polishing to fill up.
+_HUB = 100  # links for each node in and around a set. Filling up many sets with one hub takes quadratic time.
 _CACHED = 50_000  # nodes, up to which a draft stays in the processor's cache
 Prices = tuple[float, float, float, float]
 
@@ -73,7 +74,10 @@ def _grow(g: Ties, draft: Draft, limits: Limits) -> None:
         chosen = -1
         for v in draft.met[: draft.counters[MET]]:
             gain = _gain(g, draft, prices, v)
-            if gain > best and draft.nodes[v, STATE] == FREE and stays_dense(g, draft, limits, v):
+            if gain <= best or draft.nodes[v, STATE] != FREE:
+                continue
+            hub = g.indptr[v + 1] - g.indptr[v] > _HUB * draft.counters[MET]
+            if not hub and stays_dense(g, draft, limits, v):
                 best = gain
                 chosen = v
         if chosen < 0:
@@ -201,7 +205,9 @@ def best_part(
             _grow(g, draft, limits)
         most = limits.high if pinned else min(limits.high, draft.counters[SIZE] * _GROWTH)
         for _ in range(rounds if draft.counters[SIZE] >= limits.low else 0):
-            left = _sweep(g, draft, limits, nodes, -1, most)
+            # Those that joined by two links or more will hardly be left with one.
+            leavers = nodes if limits.joining_links > 1 else draft.met[: draft.counters[MET]]
+            left = _sweep(g, draft, limits, leavers, -1, most)
             if not (_sweep(g, draft, limits, draft.met[: draft.counters[MET]], 1, most) or left):
                 break
         count = draft.counters[SIZE]

@@ -10,7 +10,9 @@ from .._graph.sets import Sets
 from .._kernels.clusters.likeness import UNIT, row_maxima
 from .._kernels.jit import Array
 from .._kernels.leads.draft import Limits, Ties
+from .._kernels.surprise.figures import LEFT
 from .._leads.candidates import NOTHING, Proposer, Scored
+from .._surprise.chance import Chance
 from .tasks import MOST_ON_SETS, in_slices
 
 _FINEST = 0.25  # the likeness that a pair of members costs in the first partition
@@ -35,6 +37,17 @@ def for_clusters(ties: Ties, sizes: range, edge_density: float) -> Proposer:
         joining_links=2,
     )
     return Proposer(ties, limits)
+
+
+def dense_blocks(chance: Chance, proposer: Proposer) -> Sets:
+    """The two-sided components in which most pairs are linked. Their links are too unlike for a partition."""
+    nodes = np.flatnonzero(proposer.ties.side >= LEFT)
+    component = chance.component[nodes]
+    left = np.bincount(component, chance.side[nodes] == LEFT)
+    right = np.bincount(component) - left
+    dense = (np.bincount(component, chance.degrees[nodes]) > left * right) & (np.minimum(left, right) > 1)
+    nodes = nodes[dense[component]]
+    return Sets(np.array([len(nodes)]), nodes).split(chance.component[nodes])
 
 
 def propose(proposer: Proposer, budget: Budget) -> Scored:

@@ -18,7 +18,7 @@ from .._notices import log
 from .._surprise import search as surprise
 from .._surprise.chance import Chance, Figures
 from .._surprise.search import Question
-from .candidates import for_clusters, propose
+from .candidates import dense_blocks, for_clusters, propose
 from .likeness import ties_of
 from .settle import settle
 from .tasks import MOST_ON_SETS, in_slices
@@ -55,7 +55,10 @@ def search(
     share = budget.share(_FOR_PROPOSING)
     budget.progress("Weighing the links")
     proposer = for_clusters(ties_of(chance, share), sizes, min_edge_density or 0.0)
-    kinds = [*proposer.carry_over(question, share.stop), (propose(proposer, share), 1.0)] if sizes else []
+    kinds = proposer.carry_over(question, share.stop)
+    kinds.append((proposer.develop(dense_blocks(chance, proposer), share.stop), 1.0))
+    if sizes:
+        kinds.append((propose(proposer, share), 1.0))
     cut_short = share.expired
     budget.progress("Choosing among the candidates")
     owners = settle(chance.csr, proposer, kinds, question, smallest, budget.stop)

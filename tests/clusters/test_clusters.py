@@ -156,6 +156,18 @@ def test_two_sides():
     assert [one.edge_density for one in dense] == [one.edge_count / 48 for one in dense]
 
 
+@pytest.mark.parametrize(("left", "right"), [(2, 2), (2, 50), (3, 2000), (100, 100)])
+def test_a_complete_block_is_one_cluster(left, right):
+    block = nx.complete_bipartite_graph(left, right)
+    assert members(block) == [sorted(block)]
+    assert sorted(block) in members(nx.disjoint_union(block, with_hubs(0, sides=True)))
+
+
+def test_weights_make_the_groups_between_two_sides():
+    graph = with_weights(nx.complete_bipartite_graph(40, 40), lambda u, v: 5 if u % 4 == v % 4 else 1)
+    assert sorted(members(graph, "weight")) == [list(range(first, 80, 4)) for first in range(4)]
+
+
 def test_a_small_component_of_a_one_sided_graph_counts_all_its_pairs():
     graph = nx.disjoint_union(nx.complete_graph(6), nx.cycle_graph(4))
     assert len(members(graph)) == 2 and members(graph, min_edge_density=0.8) == [list(range(6))]

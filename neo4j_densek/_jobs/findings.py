@@ -16,6 +16,7 @@ class Evidence(NamedTuple):
     sharer: Any = None  # a flagged node that has it
     crowd: int = 0  # if it is too busy to tell much, how many other nodes have it
     flagged_mates: int = 0  # in its community
+    mate: Any = None  # one of those
 
 
 class Counterparty(NamedTuple):

@@ -36,7 +36,7 @@ def by_columns(graph: Graph) -> LookUp:
 def identified(graph: Graph, job: Job, answer: Answer, look_up: LookUp) -> Answer:
     """The answer with each community's `members`, and with the suspects explained."""
     sets = Sets.of(answer.members)
-    named = [name for one in answer.evidence for name in (one.linked_to, one.detail, one.sharer)]
+    named = [name for one in answer.evidence for name in (one.linked_to, one.detail, one.sharer, one.mate)]
     witnesses = find_ids(graph, [name for name in named if name is not None])
     known = look_up(np.unique(np.concatenate([sets.members, answer.suspects, witnesses])))
     nobody = Identity(properties=dict.fromkeys(job.show))

@@ -20,7 +20,8 @@ def in_words(evidence: Evidence, name: Namer = str, link_types: Sequence[tuple[s
     if clauses:
         return "; ".join(words for _, words in sorted(clauses, key=lambda clause: -clause[0]))
     if evidence.flagged_mates:
-        return f"is in a community with {_flagged(evidence.flagged_mates, evidence)}"
+        example = _example(name(evidence.mate), only=evidence.flagged_mates == 1)
+        return f"is in a community with {_flagged(evidence.flagged_mates, evidence)} {example}"
     if evidence.shared:
         return f"{_shared(evidence, name)}, among {evidence.crowd:,}"
     return "has no flag within two links: its risk is from the pattern of its links"

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._graph.csr import largest
+from .._graph.csr import NO_NODES, largest
 from .._graph.graph import Graph, csr_of, ids_of
 from .._graph.sets import Sets
 from .._kernels.jit import Array
@@ -31,14 +31,12 @@ def find(graph: Graph, flags: Flags, risks: Array, communities: Sets, spare: int
     members, firsts = np.unique(communities.members, return_index=True)
     rank_of = np.full(graph.node_count, -1)
     rank_of[members] = communities.owners[firsts]
-    flagged_mates = communities.count(ties.is_flagged[communities.members]).tolist()
+    flagged_mates = list(communities.where(ties.is_flagged[communities.members]))
     kinds = _KindNames(flags)
     listed = []
     evidence = []
     for name, v, rank in zip(ids_of(graph, nodes), nodes.tolist(), rank_of[nodes].tolist(), strict=True):
-        found = _evidence(graph, ties, kinds, v)._replace(
-            flagged_mates=flagged_mates[rank] if rank >= 0 else 0
-        )
+        found = _evidence(graph, ties, kinds, v, flagged_mates[rank] if rank >= 0 else NO_NODES)
         evidence.append(found)
         listed.append(
             Suspect(
@@ -67,12 +65,18 @@ class _KindNames:
         return "neighbour" if self.of(v) in ("", self.of_flags) else self.of(v)
 
 
-def _evidence(graph: Graph, ties: FlagTies, kinds: _KindNames, v: int) -> Evidence:
+def _evidence(graph: Graph, ties: FlagTies, kinds: _KindNames, v: int, mates: Array) -> Evidence:
     def first(nodes: Array) -> Any:
         return ids_of(graph, nodes[:1])[0] if len(nodes) else None
 
     tie = ties.of(v)
-    found = Evidence(kinds.of_flags, linked=len(tie.linked), linked_to=first(tie.linked))
+    found = Evidence(
+        kinds.of_flags,
+        linked=len(tie.linked),
+        linked_to=first(tie.linked),
+        flagged_mates=len(mates),
+        mate=first(mates),
+    )
     shared = tie.shared if len(tie.shared) else tie.busy[:1]
     if not len(shared):
         return found

@@ -111,7 +111,8 @@ def _totals(community: Community, job: Job) -> str:
     if community.total_inside is None:
         return ""
     inside, into, out, first, last = (cell(community, name) for name in TOTALS)
-    when = f", from {first} to {last}" if first else ""
+    span = f"at {first}" if first == last else f"from {first} to {last}"
+    when = ", " + re.sub(r"T(\d\d:\d\d)\S*Z", r" \1 UTC", span) if first else ""
     return f"Total {job.total_property}: {inside} inside, {into} in and {out} out{when}."
 
 

@@ -70,6 +70,7 @@ def render(
         shown=list(map(printable, job.show)),
         with_flags=answer.flagged is not None,
         suspects=answer.result.suspects,
+        captioned_suspects=any(one.caption not in ("", str(one.id)) for one in answer.result.suspects or ()),
         backtest=backtest,
         recovery=RecoveryChart(backtest) if backtest and backtest.curve else None,
         question=_question(job),

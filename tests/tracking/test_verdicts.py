@@ -119,6 +119,43 @@ def test_undoing_it_and_notes_as_text(db, cypher, communities, tmp_path):
     assert records(cypher)[0]["note"] == NOTE and "neither true nor false on community 1" in notices[0]
 
 
+# What release 1.1.0 stored for a community that swapped e for f, and what 1.2.0 added for a job with flags.
+OLD_COMMUNITY = {
+    "writeProperty": "densekCommunity", "formatVersion": 1, "communityId": 4, "status": "CHANGED", "rank": 0,
+    "size": 5, "joined": 1, "left": 1, "members": list("abcdf"), "formerMembers": list("abcde"),
+    "nodeKey": "name", "run": 633087404953473030, "weight": 10.0, "density": 2.0, "edgeDensity": 1.0,
+    "upperBound": 2.0, "gap": 0.0, "optimal": True, "connected": True, "edgeCount": 10, "expectedEdges": 3.2,
+    "insideShare": 1.0, "surprise": -3.79, "pValue": 1.0,
+}  # fmt: skip
+OLD_TRACKER = {
+    "writeProperty": "densekCommunity", "formatVersion": 1, "nextNumber": 5, "run": 633087404953473030,
+    "search": 1720155412, "formerSearch": 1720155412, "fingerprint": 0, "ended": False, "adopting": False,
+    "complete": True, "attempt": "2324b68f-f01a-401a-bd80-9170cdc7e88e",
+}  # fmt: skip
+LATER_COMMUNITY = {"strength": 0.55, "flagged": 1}
+LATER_TRACKER = {
+    "settled": ["00df08ca6555ed844ff3e52d:7a0adfd84a27df39331e74dc"],
+    "asked": '{"node_key": "name", "flag_property": "bad", "count": 9, "min_density": 1.2, "track": true}',
+}
+
+
+@pytest.mark.parametrize(("flags", "status"), [("", "DISMISSED"), ("a", "DISMISSED"), ("ab", "CHANGED")])
+def test_what_earlier_releases_stored_can_be_dismissed(db, cypher, communities, tmp_path, flags, status):
+    link(cypher, clique("abcdf"))
+    flag(cypher, *flags)
+    cypher("MATCH (n:Account) SET n.densekCommunity = 4, n.densekDensity = 2.0")
+    cypher(
+        "CREATE (c:DensekCommunity $community), (t:DensekTracker $tracker) "
+        "SET t.at = datetime(), c.firstSeen = t.at, c.lastSeen = t.at, c.lastChanged = t.at",
+        community=OLD_COMMUNITY | (LATER_COMMUNITY if flags else {}),
+        tracker=OLD_TRACKER | (LATER_TRACKER if flags else {}),
+    )
+    assert "(CHANGED)\n  joined: f\n  left: e\n" in communities("show")
+    assert "with 1 of the stored" in communities("show", "-o", tmp_path / "page.html")
+    communities("dismiss", 4)
+    assert said(db.write(**JOB, node_key="name", flag_property="bad" if flags else None)) == {4: status}
+
+
 @pytest.mark.parametrize("keys", [{"node_key": "name"}, {"objective": "leads", "max_q_value": 1}])
 def test_crossing_the_line_of_count_is_no_news(db, cypher, communities, keys):
     link(cypher, [*clique("abcdefgh"), *clique("pqrstu")[1:], *clique("UVWXYZ")[2:]])

@@ -11,6 +11,7 @@ from support import densek, load
 
 import neo4j_densek as dk
 from neo4j_densek import _notices
+from neo4j_densek._database.read import totals
 
 
 def sums(community):
@@ -39,8 +40,9 @@ def pay(cypher, rows, shape="(a)-[:SENT]->(p)-[:TO]->(b)"):
         {"around": [0, 1, 2], "node_key": "name"},
     ],
 )
-def test_the_sums_are_those_of_a_recount_and_the_search_is_the_same(db, cypher, keys):
+def test_the_sums_are_those_of_a_recount_and_the_search_is_the_same(db, cypher, monkeypatch, keys):
     """With loops, repeats, refunds, and communities that share nodes."""
+    monkeypatch.setattr(totals, "_AT_ONCE", 8)
     rng = np.random.default_rng(0)
     pairs = [*clique(range(7)), *clique(range(5, 12)), *rng.integers(40, size=(90, 2)).tolist(), (3, 3)]
     rows = [(*rng.permutation(pair).tolist(), int(rng.integers(-5, 100))) for pair in pairs]

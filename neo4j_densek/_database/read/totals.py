@@ -60,15 +60,17 @@ def _links_statement(wanted: Selection) -> str:
     own = f"CASE {via} ELSE r.{name} END" if via else f"r.{name}"
     kept = f" AND NOT o{any_of(wanted.excluded)}" if wanted.excluded else ""
     is_event = f"o.{name} IS NOT NULL AND {_is_party('n', 'o', name)}{kept}"
-    other = f"CASE WHEN startNode(r) = n THEN {id_of('o')} ELSE -1 - {id_of('o')} END"
-    time = timeline.column(_first([f"r.{quote(one)}" for one in wanted.times])) if wanted.times else "null"
-    columns = ("i", other, _number("value"), time)
-    lists = ", ".join(
+    time = _first([f"r.{quote(one)}" for one in wanted.times])
+    columns = ("i", "far", _number("value"), timeline.column("time") if wanted.times else "null")
+    lists = (
         f"collect(CASE WHEN value IS NOT NULL THEN {one} END) AS c{at}" for at, one in enumerate(columns)
     )
+    comes_from_its_start = f"{id_of('o')} IN $ids AND r.{name} IS NOT NULL"
     return (
-        f"UNWIND $ids AS i MATCH (n)-[r]-(o) WHERE {id_of('n')} = i WITH i, n, r, o, {own} AS value "
-        f"RETURN {lists}, "
+        f"UNWIND $ids AS i MATCH (n) WHERE {id_of('n')} = i CALL (n) {{ "
+        f"MATCH (n)-[r]->(o) RETURN r, o, {id_of('o')} AS far UNION ALL "
+        f"MATCH (n)<-[r]-(o) WHERE NOT ({comes_from_its_start}) RETURN r, o, -1 - {id_of('o')} AS far }} "
+        f"WITH i, n, o, far, {own} AS value, {time} AS time RETURN {', '.join(lists)}, "
         f"collect(CASE WHEN value IS NOT NULL THEN null WHEN {is_event} THEN {id_of('o')} END)"
     )
 
@@ -112,7 +114,7 @@ def _number(value: str) -> str:
 def _direct(
     asked: Array, near: list[int], far: list[int], amounts: list[float], times: list[Any]
 ) -> Payments:
-    """A relationship between two of the nodes `asked` came from both, and is kept from its start."""
+    """A relationship between two of the nodes `asked` may have come from both. Its start counts."""
     signed = nodes.integers(far)
     is_outgoing = signed >= 0
     others = np.where(is_outgoing, signed, -1 - signed)

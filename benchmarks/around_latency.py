@@ -72,8 +72,8 @@ class Caller:
 
 
 @contextmanager
-def serving(rows: Pairs, warm: int) -> Iterator[Caller]:
-    """A server with the plugin and a service, both after so many calls."""
+def serving(rows: Pairs, warm: Sequence[int]) -> Iterator[Caller]:
+    """A server with the plugin and a service, both after a call around each of the nodes `warm`."""
     port = free_port()
     environment = {"DENSEK_URL": f"http://127.0.0.1:{port}"}
     plain = {
@@ -90,15 +90,16 @@ def serving(rows: Pairs, warm: int) -> Iterator[Caller]:
                 caller.call("CREATE INDEX FOR (n:Account) ON (n.name)")
                 caller.call("CALL db.awaitIndexes(3600)")
                 caller.call("MATCH ()-[r]->() RETURN sum(r.w)")  # fills the page cache
-                names = some_nodes(rows, warm, seed=1)
-                caller.medians((AROUND, names), (TWO_STEPS, names))
+                caller.medians((AROUND, warm))
                 yield caller
         finally:
             service.terminate()
 
 
 def against_others(rows: Pairs, calls: int) -> None:
-    with serving(rows, calls) as caller:
+    warm = some_nodes(rows, calls, seed=1)
+    with serving(rows, warm) as caller:
+        caller.medians((TWO_STEPS, warm))
         names = some_nodes(rows, 200)
         around, two_steps = caller.medians((AROUND, names), (TWO_STEPS, names))
         (include,) = caller.medians((INCLUDE, names[:5]))
@@ -140,10 +141,11 @@ def growth(sizes: Sequence[int], hub_links: int, calls: int) -> None:
     for edges in sizes:
         rows = teams(edges)
         names, beside = some_nodes(rows, 200), some_nodes(rows, 200, seed=3)
+        warm = some_nodes(rows, calls, seed=1)
         series = [(AROUND, names)]
         if edges == sizes[-1]:
             series.append((AROUND, beside))
-        with serving(with_hub(rows, beside, hub_links) if series[1:] else rows, calls) as caller:
+        with serving(with_hub(rows, beside, hub_links) if series[1:] else rows, warm) as caller:
             medians.append(caller.medians(*series))
         show(f"{edges:,}", *(round(one, 1) for one in medians[-1]))
     usual, by_hub = medians[-1]

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 from ._errors import InputError
@@ -26,6 +27,7 @@ def printable(text: object) -> str:
     return _CONTROL.sub(lambda match: ascii(match.group())[1:-1], str(text))
 
 
+@cache
 def camel(name: str) -> str:
     """min_size → minSize."""
     return re.sub("_([a-z])", lambda match: match.group(1).upper(), name)

@@ -67,8 +67,9 @@ def is_numbers(row):
     return all(isinstance(value, int | float) for value in row)
 
 
-def test_the_density_example(tmp_path):
-    follow("density.md", tmp_path)
+@pytest.mark.parametrize("page", ["density.md", "around.md"])
+def test_an_example_on_a_file(page, tmp_path):
+    follow(page, tmp_path)
 
 
 @pytest.mark.gds

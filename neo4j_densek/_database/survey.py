@@ -14,6 +14,7 @@ from .._errors import DatabaseError
 from .._text import camel
 from .connection import Connection
 from .cypher import HIDDEN_LABELS, LOCK_LABEL, any_of, id_of, literal, quote
+from .read.by_steps import Read
 
 T = TypeVar("T")
 SAMPLED = 250  # about so many nodes of a label, or relationships of a type
@@ -70,11 +71,12 @@ def _node(number: int, labels: Iterable[str]) -> SeenNode:
     return SeenNode(number, _users_labels(*labels))
 
 
-def names_in_use(connection: Connection) -> tuple[list[str], list[str]]:
+def names_in_use(read: Read) -> tuple[list[str], list[str]]:
     """The user's labels and relationship types."""
-    labels, types = connection.run(
+    labels, types = read(
         "CALL db.labels() YIELD label WITH collect(label) AS labels RETURN labels, "
-        "COLLECT { CALL db.relationshipTypes() YIELD relationshipType RETURN relationshipType }"
+        "COLLECT { CALL db.relationshipTypes() YIELD relationshipType RETURN relationshipType }",
+        {},
     )[0]
     return sorted(_users_labels(*labels)), sorted(filter(_is_usable, types))
 

@@ -149,7 +149,7 @@ class Declared:
     time_property: str | tuple[str, ...] | None = _key(
         Role.GRAPH, Kind.NAME_OR_NAMES, "NAME",
         "The property or column that holds the time. Of several, each row uses the first that it has.",
-        options=("--time",), page="schemas.md#a-window-of-time", revision=3, selects="time", reads="time",
+        options=("--time",), page="values.md#a-window-of-time", revision=3, selects="time", reads="time",
     )
     since: str | int | float | None = _key(
         Role.GRAPH, Kind.TIME, "WHEN", "Keep links from this date, time, or span ago, such as 30d.",
@@ -163,7 +163,7 @@ class Declared:
         Role.GRAPH, Kind.TIME_FORMAT, "FORMAT",
         "How stored times are written, such as %d/%m/%Y; or excel, seconds, milliseconds, microseconds, "
         "nanoseconds or number.",
-        selects="time_format", reads="time_format",
+        page="values.md", selects="time_format", reads="time_format",
     )
     exclude_labels: tuple[str, ...] = _key(
         Role.GRAPH, Kind.NAMES, "LABEL", "Leave out the nodes and events that have any of these labels.",

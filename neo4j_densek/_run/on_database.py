@@ -50,7 +50,7 @@ def _project(
 
     found = interrupt.watched(connection, watcher.cancelled, work)
     totalled.check(found, job)
-    note_unchosen(connection, job)
+    note_unchosen(connection.run, job)
     if (
         found.graph.edge_count == 0
         and job.node_labels

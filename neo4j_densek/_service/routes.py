@@ -20,6 +20,7 @@ from .._methods import catalogue
 from .._notices import log
 from .._run import runner, totalled
 from .._run.around import explore, is_local
+from .._suggest.notice import note_unchosen
 from . import older, replies, shipment, wire
 
 _FOR_WRITING = keys_for(Role.PROPERTY, Role.WRITE)
@@ -82,6 +83,7 @@ def solve(request: wire.Reader, watcher: compute.Watcher, read: Read | None = No
     began = time.perf_counter()
     header = request.header(wire.Shipment)
     job = _job(header.config, header.mode)
+    read = read if header.revision >= 4 else None  # an older plugin reads nothing in mid-call
     count = header.relationships
     if request.left != 8 * (header.nodes + (3 if header.weighted else 2) * count):
         raise wire.malformed("its arrays do not match its counts")
@@ -93,9 +95,9 @@ def solve(request: wire.Reader, watcher: compute.Watcher, read: Read | None = No
     with _notices.collected() as notices:
         _note_unused(job, header.mode)
         ids, projected = shipment.unpack(request, header, selection(job))
-        examined = runner.examine_shipped(
-            projected, job, mode, began, watcher, read if header.revision >= 4 else None
-        )
+        if read and not header.picked:
+            note_unchosen(read, job)
+        examined = runner.examine_shipped(projected, job, mode, began, watcher, read)
     if mode == "nodes":
         return replies.node_table(examined, notices)
     nodes = projected.nodes

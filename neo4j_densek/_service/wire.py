@@ -54,6 +54,7 @@ class Shipment(_Header):
     relationships: Annotated[int, Field(ge=0)]
     weighted: bool
     prefix: str
+    picked: bool = False
     keys: list[Any] | None = None  # before revision 3
     columns: list[str] = []
     reads: dict[str, list[list[list[Any]]]] = {}  # for each statement, the lists from each slice of ids

@@ -92,7 +92,7 @@ class Outline:
         self._connection = connection
         self._census = Census(connection)
         self._census.read_whole()
-        labels, types = survey.names_in_use(connection)
+        labels, types = survey.names_in_use(connection.run)
         self.counts = {label: self._census.nodes(label) for label in ("", *labels)}
         type_counts = {name: self._census.relationships("", Step(name, True)) for name in types}
         self._relationships = survey.sample_relationships(connection, _commonest(type_counts, _MOST_TYPES))

@@ -271,7 +271,7 @@ def test_the_notice_is_for_a_job_that_chooses_nothing_among_several(cypher, db, 
     def notices(**keys):
         caplog.clear()
         with caplog.at_level(logging.WARNING, "neo4j_densek"):
-            note_unchosen(db._connection, dk.Job(**keys))
+            note_unchosen(db._connection.run, dk.Job(**keys))
         return [message for message in caplog.messages if "densek suggest" in message]
 
     two_rings(cypher)

@@ -1,7 +1,7 @@
 """The payments of some nodes: their relationships and events that have a property, projected or not."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +10,8 @@ from ..._kernels.jit import Array
 from ..cypher import any_of, id_of, literal, quote
 from ..selection import Selection
 from . import nodes, timeline
+from .by_steps import Read
 
-Read = Callable[[str, dict[str, Any]], Sequence[Any]]  # runs a statement, and gives its rows
 _AT_ONCE = 10_000  # nodes
 # Where all relationships of an event point one way, only their types tell who pays.
 _NAMES_A_SENDER = "(?i).*(from|sen[dt]|source|payer|origin|debit).*"

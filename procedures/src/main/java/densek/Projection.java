@@ -230,7 +230,7 @@ final class Projection {
     Map<String, Object> header(String mode) {
         Map<String, Object> header = new HashMap<>(Map.of(
                 "config", job.json, "mode", mode, "nodes", nodes.size(), "relationships", rows, "weighted", weighted,
-                "columns", columns, "revision", Service.REVISION));
+                "columns", columns, "picked", job.picked != null, "revision", Service.REVISION));
         Node any = job.ownIds
                 ? null
                 : nodes.stream().mapToObj(id -> Nodes.find(tx, id)).filter(n -> n != null).findFirst().orElse(null);

@@ -123,6 +123,13 @@ def test_a_shuffled_copy_keeps_degrees_and_nearly_all_neighbours_classes(more):
     assert (copy.indices != csr.indices).mean() > 0.9
 
 
+def test_a_copy_of_a_small_dense_graph_keeps_its_links():
+    graphs = [dk.Graph.from_networkx(nx.gnp_random_graph(40, 0.5, seed))._csr for seed in range(40)]
+    rng = np.random.default_rng(0)
+    lost = [csr.m - decoys.shuffled(csr, decoys.piles_of(Chance.of(csr)), rng, NEVER).m for csr in graphs]
+    assert sum(lost) < 20  # of 15,000
+
+
 def test_q_values_follow_their_formula():
     rng = np.random.default_rng(0)
     scores, copies = np.sort(rng.random(30) + 0.3)[::-1], [rng.random(12) for _ in range(5)]

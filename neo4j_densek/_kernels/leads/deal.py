@@ -34,17 +34,24 @@ def count_links(g: Arrays, classes: Array, count: int) -> Array:
 
 @kernel
 def deal(g: Arrays, piles: Piles, most: int, state: Array, stop: Array) -> tuple[Array, Array]:
-    """The two ends of each link. A pile of up to `most` links is rid of loops and repeats."""
+    """The two ends of each link. A pile of up to `most` links is rid of loops and repeats.
+
+    A pile that has taken in others can repeat a link of any pile. That matters only in a small graph, whose
+    piles are therefore untangled together.
+    """
     sources, targets = _by_pile(g, piles)
-    for pile in range(len(piles.starts) - 1):
+    starts = piles.starts
+    one_class = np.zeros(len(starts) - 1, np.bool_)
+    for pile in range(len(one_class)):
         if stopped(stop):
             break
-        lower = sources[piles.starts[pile] : piles.starts[pile + 1]]
-        upper = targets[piles.starts[pile] : piles.starts[pile + 1]]
-        one_class = pile // len(piles.numbers) == pile % len(piles.numbers)
-        _shuffle(lower, upper, one_class, state)
-        if 1 < len(lower) <= most:
-            _untangle(lower, upper, one_class, state)
+        one_class[pile] = pile // len(piles.numbers) == pile % len(piles.numbers)
+        rows = slice(starts[pile], starts[pile + 1])
+        _shuffle(sources[rows], targets[rows], one_class[pile], state)
+        if 1 < starts[pile + 1] - starts[pile] <= most < len(sources):
+            _untangle(sources, targets, starts[pile : pile + 2], one_class[pile : pile + 1], state)
+    if len(sources) <= most:
+        _untangle(sources, targets, starts, one_class, state)
     return sources, targets
 
 
@@ -85,18 +92,31 @@ def _shuffle(sources: Array, targets: Array, one_class: bool, state: Array) -> N
 
 
 @kernel
-def _untangle(sources: Array, targets: Array, one_class: bool, state: Array) -> None:
-    """Each loop or repeat trades targets with a random row, if that mends it and spoils nothing."""
+def _untangle(sources: Array, targets: Array, starts: Array, one_class: Array, state: Array) -> None:
+    """Rid the piles that begin at `starts` of loops, and of repeats within and among them."""
+    first = starts[0]
     room = 4
-    while room < 4 * len(sources):  # a row brings one pair, and mending it two more
+    while room < 4 * (starts[-1] - first):  # a row brings one pair, and mending it two more
         room *= 2
     pairs = np.full(room, _EMPTY, np.int64)
     dealt = np.zeros(room, np.bool_)
-    fine = np.zeros(len(sources), np.bool_)
-    for row in range(len(sources)):
+    fine = np.zeros(starts[-1] - first, np.bool_)
+    for row in range(first, starts[-1]):
         slot = _slot(pairs, sources[row], targets[row])
-        fine[row] = sources[row] != targets[row] and not dealt[slot]
+        fine[row - first] = sources[row] != targets[row] and not dealt[slot]
         _enter(pairs, dealt, sources[row], targets[row])
+    for pile in range(len(one_class)):
+        rows = slice(starts[pile], starts[pile + 1])
+        _mend(
+            sources[rows], targets[rows], fine[starts[pile] - first :], one_class[pile], pairs, dealt, state
+        )
+
+
+@inline
+def _mend(
+    sources: Array, targets: Array, fine: Array, one_class: bool, pairs: Array, dealt: Array, state: Array
+) -> None:
+    """Each row that is not `fine` trades targets with a random row, if that mends it and spoils nothing."""
     for row in range(len(sources)):
         for _ in range(0 if fine[row] else _TRIES):
             other = random_below(state, len(sources))

@@ -35,8 +35,8 @@ class Database:
         >>> first = db.suggest()[0]
         >>> first.why
         'Communities of Account nodes, linked by PAYS'
-        >>> db.stream(first.job)[0].size
-        5
+        >>> first.job.objective
+        'clusters'
         """
         return suggestions(self._connection)
 

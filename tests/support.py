@@ -132,3 +132,8 @@ def eventually(condition, seconds=90):
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.05)
     return result
+
+
+def about_the_data(notices):
+    """Without the one that a job gets for naming no label."""
+    return [notice for notice in notices if "densek suggest" not in notice]

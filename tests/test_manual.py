@@ -67,7 +67,7 @@ def is_numbers(row):
     return all(isinstance(value, int | float) for value in row)
 
 
-@pytest.mark.parametrize("page", ["density.md", "around.md"])
+@pytest.mark.parametrize("page", ["density.md", "around.md", "clusters.md"])
 def test_an_example_on_a_file(page, tmp_path):
     follow(page, tmp_path)
 

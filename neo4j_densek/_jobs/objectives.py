@@ -87,7 +87,7 @@ OBJECTIVES = {
         heading="Clusters",
         introduction="clusters.html",
         nothing_found="no dense group was found",
-        node_bytes=200,
+        node_bytes=350,
         edge_bytes=12,
         weighted_edge_bytes=28,
     ),

@@ -81,11 +81,12 @@ def test_a_ring_of_shared_phones_shows_its_payments(db, cypher, shape):
 
 def test_a_window_steps_and_values_that_are_no_numbers(db, cypher):
     bank(cypher)
-    pay(cypher, [[10, 40, 7, "2024-03-20"], [10, 40, 9, "2024-07-01"], [10, 11, "12", "2024-03-20"]])
+    pay(cypher, [[10, 40, 7, "2024-03-20"], [10, 40, 9, "2024-07-01"], [10, 11, "free", "2024-03-20"]])
+    pay(cypher, [[10, 11, "$1,200.50", "2024-03-11"]])  # as LOAD CSV leaves it
     job = {**PAYMENTS, "total_property": "amount", "time_property": "at"}
     with _notices.collected() as notices:
         [march] = db.stream(**job, since="2024-03-01", until="2024-03-31")
-    assert set(march.nodes) == set(MARCH) and sums(march) == (280, 0, 7)
+    assert set(march.nodes) == set(MARCH) and sums(march) == (1480.5, 0, 7)
     assert march.last_time == "2024-03-20T00:00:00Z" and "leave out 1 value of 'amount'" in notices[-1]
     cypher("MATCH (p:Payment) SET p.at = CASE p.amount WHEN 9 THEN 700 ELSE 3 END")
     [march] = db.stream(**job, include=list(MARCH), k=8)

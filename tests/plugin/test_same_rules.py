@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pytest
 from neo4j.exceptions import ClientError
-from support import snapshot, two_rings
+from support import about_the_data, snapshot, two_rings
 
 import neo4j_densek as dk
 from neo4j_densek import _notices
@@ -313,6 +313,7 @@ def test_a_write(db, cypher, catalogue, case, door):
     }
     assert len(found) == 12 and {name: rest for name, rest in found.items() if rest} == case.after
     assert case.counts in (None, counts)
+    notices = about_the_data(notices)
     assert [bool(re.search(case.notice or "^$", notice)) for notice in notices] == [True] * bool(case.notice)
 
 
@@ -349,3 +350,13 @@ def test_a_read_tells_of_keys_that_only_a_write_uses(cypher, mode):
     call = f"CALL densek.{mode}($c) YIELD notices RETURN DISTINCT notices"
     [([notice],)] = cypher(call, c={"scoreProperty": "s", "writeProperty": "w"})
     assert notice.startswith(f"densek.{mode} writes nothing, so it ignores writeProperty and scoreProperty.")
+
+
+def test_a_job_that_names_no_label_is_pointed_to_suggest(cypher):
+    cypher("CREATE (:Client)-[:HAS]->(:Phone)")
+    call = "MATCH (n) WITH collect(n) AS nodes CALL densek.stats({}) "
+    call += "YIELD notices RETURN size(notices), notices[0]"
+    [(count, notice)] = cypher(call.format("{}"))
+    assert count == 1 and "`densek suggest`" in notice and "nodeLabels" in notice
+    assert cypher(call.format("{nodes: nodes}")) == [(0, None)]
+    assert cypher(call.format("{relationshipTypes: ['HAS']}")) == [(0, None)]

@@ -281,7 +281,7 @@ def test_a_kind_that_gets_no_risk_keeps_its_own(db, cypher, door):
     assert kept == [(7,), (0.5,)]
     assert result["nodePropertiesRemoved"] == 0
     assert result["notices"][-1].startswith(
-        "'risk' is also set on 2 nodes whose kind gets no risk, such as 4:"
+        "'risk' is also set on 2 nodes that this job gives no value, such as 4:"
     )
 
 

@@ -6,6 +6,7 @@ from math import nan
 
 import pytest
 from neo4j.exceptions import ClientError
+from support import about_the_data
 
 import neo4j_densek as dk
 from neo4j_densek import _notices
@@ -203,6 +204,7 @@ DOORS = pytest.mark.parametrize("door", [through_python, through_the_plugin])
 def test_what_is_read(db, cypher, door, data, keys, weight, notice):
     [community], notices = run(door, db, cypher, data, keys)
     assert community["weight"] == weight
+    notices = about_the_data(notices)
     assert [bool(re.search(notice or "^$", one)) for one in notices] == [True] * bool(notice), notices
     assert cypher("MATCH (n:Account|Phone) WHERE n.densekCommunity IS NULL RETURN n") == []
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._graph.edges import read_weights
 from ..._kernels.jit import Array
 from ..cypher import any_of, id_of, literal, quote
 from ..selection import Selection
@@ -108,12 +109,17 @@ def _first(values: Sequence[str]) -> str:
 
 
 def _number(value: str) -> str:
-    return f"CASE WHEN {value} IS :: INTEGER | FLOAT THEN {value} ELSE 0.0 / 0.0 END"
+    return f"CASE WHEN {value} IS :: INTEGER | FLOAT | STRING THEN {value} ELSE 0.0 / 0.0 END"
 
 
-def _direct(
-    asked: Array, near: list[int], far: list[int], amounts: list[float], times: list[Any]
-) -> Payments:
+def _amounts(values: list[Any]) -> Array:
+    """Text is read as a weight's is. What is no number becomes NaN."""
+    amounts = read_weights(values, lambda row: "a payment")
+    amounts[np.fromiter(map(str.__instancecheck__, amounts), np.bool_, len(amounts))] = None
+    return amounts.astype(np.float64)
+
+
+def _direct(asked: Array, near: list[int], far: list[int], amounts: list[Any], times: list[Any]) -> Payments:
     """A relationship between two of the nodes `asked` may have come from both. Its start counts."""
     signed = nodes.integers(far)
     is_outgoing = signed >= 0
@@ -121,7 +127,7 @@ def _direct(
     kept = is_outgoing | ~np.isin(others, asked)
     count = int(kept.sum())
     return Payments(
-        amounts=np.array(amounts, np.float64)[kept],
+        amounts=_amounts(amounts)[kept],
         times=nodes.objects(times)[kept] if times else nodes.objects(()),
         is_event=np.zeros(count, np.bool_),
         of_end=np.tile(np.arange(count), 2),
@@ -131,7 +137,7 @@ def _direct(
 
 
 def _through_events(
-    amounts: list[float], times: list[Any], senders: list[list[int]], receivers: list[list[int]]
+    amounts: list[Any], times: list[Any], senders: list[list[int]], receivers: list[list[int]]
 ) -> Payments:
     count = len(amounts)
     sizes = nodes.integers(list(map(len, senders + receivers)))
@@ -139,7 +145,7 @@ def _through_events(
     rows = np.repeat(np.arange(2 * count), sizes)
     _, distinct = np.unique(np.column_stack([rows, ids]), axis=0, return_index=True)  # as FIRST_TX and SENT
     return Payments(
-        amounts=np.array(amounts, np.float64),
+        amounts=_amounts(amounts),
         times=nodes.objects(times),
         is_event=np.ones(count, np.bool_),
         of_end=rows[distinct] % max(1, count),

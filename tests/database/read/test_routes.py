@@ -109,6 +109,18 @@ def gds(driver, cypher):
     cypher("CALL gds.graph.drop('g', false) YIELD graphName RETURN graphName")
 
 
+@pytest.mark.gds
+def test_auras_client_lends_its_connection(gds, db):
+    """A session cannot be had here, so the client gets only the runner that leads to its database."""
+    from graphdatascience.session.aura_graph_data_science import AuraGraphDataScience
+
+    client = AuraGraphDataScience(None, None, None)
+    with pytest.raises(dk.InputError, match="Cannot connect through"):
+        dk.connect(client)
+    client._db_query_runner = gds._query_runner
+    assert same_graph(dk.connect(client).project(), db.project())
+
+
 def project_in_gds(cypher, pays, knows):
     types = {
         kind: {"orientation": way, "properties": "w"} for kind, way in (("PAYS", pays), ("KNOWS", knows))

@@ -20,11 +20,12 @@ if TYPE_CHECKING:
 _PAYMENTS = {"node_labels": "Account", "relationship_types": "PAYS"}
 _IDENTITIES = {"relationship_types": "HAS", "node_key": "name", "objective": "leads"}
 _QUESTIONS: dict[str, dict[str, Any]] = {
-    "Which are the closest communities of ten accounts or more, by who pays whom?": {
+    "Which are the three closest communities of ten accounts or more, by who pays whom?": {
         **_PAYMENTS,
         "objective": "clusters",
         "min_size": 10,
         "min_edge_density": 0.6,
+        "count": 3,
         "write_property": "densekCluster",
     },
     "Which accounts share phones and e-mail addresses?": {**_IDENTITIES, "write_property": "densekLead"},

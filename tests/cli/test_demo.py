@@ -21,8 +21,8 @@ def test_the_demo_finds_the_rings_and_leaves_nothing_behind(tmp_path):
                     break
             assert re.search(r"\$ densek suggest\n\n1\. Account nodes that share", shown)
             found = re.findall(r"\d +([a-z][a-z 1-3]+?) +(\d+) of \2 +0", shown)
-            clusters, found = found[:4], found[4:]
-            assert sorted(size for _, size in clusters) == ["16", "20", "24", "30"]
+            clusters, found = found[:3], found[3:]
+            assert sorted(size for _, size in clusters) == ["16", "20", "24"]
             assert sorted(size for _, size in found[:3]) == ["11", "12", "14"]
             assert found[3] == ("identity ring 1", "14")  # from its two flags
             assert found[4] == ("busy honest core", "30") and found[-1] == ("device ring", "17")

@@ -196,6 +196,7 @@ FIGURES: dict[str, Figure] = {one.name: one.metadata["figure"] for one in fields
 OPTIONAL = frozenset(name for name, one in FIGURES.items() if one.applies)
 TOTALS = ("total_inside", "total_in", "total_out", "first_time", "last_time")
 _JSON_KEYS = {name: camel(name) for name in FIGURES}
+_VERDICTS = ("q_value", "gap", "p_value", "around", "strength")
 _UNSET = dict.fromkeys([*OPTIONAL, "members"])
 
 
@@ -262,11 +263,11 @@ def change_text(community: Community) -> str:
     return f"+{community.joined} -{community.left}" if community.status == "CHANGED" else ""
 
 
-def verdict(community: Community) -> str:
-    """The most that is known of how far to trust it."""
+def verdict(community: Community, preferred: Sequence[str] = ()) -> str:
+    """The most that is known of how far to trust it, by one of the `preferred` figures if it has one."""
     if community.optimal:
         return "optimal"
-    candidates = ("q_value", "gap", "p_value", "around")
+    candidates = sorted(_VERDICTS, key=lambda name: name not in preferred)
     name = next(name for name in candidates if getattr(community, name) is not None)
     return f"{FIGURES[name].title} {cell(community, name)}"
 

@@ -57,6 +57,10 @@ class App:
             settings.max_solves, settings.max_wait
         )  # of their own, so no solve holds them up
 
+    def stop(self) -> None:
+        self.stopping.set()
+        self._conversations.await_replies(seconds=3)
+
     def __call__(self, environ: dict[str, Any], start_response: Callable[..., Any]) -> Iterable[bytes]:
         path, status = environ["PATH_INFO"], HTTPStatus.OK
         try:

@@ -7,6 +7,7 @@ which bounds their number, and ends if the plugin stays silent.
 
 import secrets
 import threading
+import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
@@ -79,11 +80,18 @@ class Conversations:
         talk.heard.put(header.rows)
         return talk.next_reply()
 
+    def await_replies(self, seconds: float) -> None:
+        """A call that is between two rounds can be told of a shutdown only when its plugin comes back."""
+        deadline = time.monotonic() + seconds
+        while self._listening and time.monotonic() < deadline:
+            time.sleep(0.01)
+
     def _ask(self, talk: _Conversation, statement: str, values: dict[str, Any]) -> list[Any]:
+        self._listening[talk.name] = talk  # before the check, so that a shutdown cannot miss it
         if talk.hung_up() or self._stopping.is_set():
+            self._listening.pop(talk.name, None)
             raise CancelledError("The call was stopped.")
         asked = wire.frame({"conversation": talk.name, "statement": statement, "parameters": values})
-        self._listening[talk.name] = talk
         talk.said.put(asked)
         try:
             rows = talk.heard.get(timeout=SILENCE)

@@ -64,7 +64,7 @@ def serving(settings: Settings) -> Iterator[str]:
     try:
         yield f"http://{f'[{host}]' if ':' in host else host}:{port}"
     finally:
-        app.stopping.set()
+        app.stop()
         server.task_dispatcher.shutdown(timeout=5)
         server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
         loop.join(5)

@@ -6,6 +6,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import neo4j
+import psutil
 import pytest
 from neo4j.exceptions import ClientError, Neo4jError
 from support import TOKEN, eventually, hard_graph_in, labelled, two_rings
@@ -77,6 +78,9 @@ def test_a_service_that_goes_mid_call(start, cypher, pool, number, message):
     service = start()
     calling = pool.submit(cypher, ENDLESS)
     solving(service, 1)
+    process = psutil.Process(service.process.pid)
+    began = process.cpu_times().user
+    eventually(lambda: process.cpu_times().user > began + 1)  # past the call's first rounds, and searching
     service.process.send_signal(number)
     with pytest.raises(ClientError, match=message):
         calling.result(90)

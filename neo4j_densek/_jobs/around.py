@@ -14,7 +14,7 @@ from .._marks import set_to
 from .._notices import log
 from .community import Community, from_columns
 from .compute import Groups, Starts, Watcher
-from .describe import unproved
+from .describe import edge_densities, unproved
 from .job import Job
 
 Names = Callable[[Array], list[Any]]  # from a source's ids to the caller's
@@ -46,7 +46,7 @@ def described(groups: Sequence[GroupAround], names: Names) -> list[Community]:
         size=sizes.tolist(),
         weight=weights.tolist(),
         density=(weights / sizes).tolist(),
-        edge_density=(links / np.maximum(1, sizes * (sizes - 1) // 2)).tolist(),
+        edge_density=edge_densities(links, sizes),
         connected=[True] * len(groups),
         method=["around"] * len(groups),
         edge_count=links.tolist(),

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._graph.graph import Graph, ids_of
 from .._graph.sets import Sets
+from .._kernels.jit import Array
 from .._solve.result import Found
 from .._surprise.chance import Figures
 from .community import Community, from_columns
@@ -24,14 +25,13 @@ def describe(
 ) -> list[Community]:
     """Each set must be sorted. `proofs` has an entry for each, or none. `own` are the objective's figures."""
     names = ids_of(graph, sets.members)
-    pairs = sets.sizes * (sets.sizes - 1) // 2
     weights = np.array([found.weight for found in proofs]) if proofs else figures.weight
     columns: dict[str, Sequence[Any]] = {
         "nodes": [tuple(names[begin:end]) for begin, end in itertools.pairwise(sets.starts.tolist())],
         "size": sets.sizes.tolist(),
         "weight": weights.tolist(),
         "density": (weights / sets.sizes).tolist(),
-        "edge_density": (figures.links / np.maximum(1, pairs)).tolist(),
+        "edge_density": edge_densities(figures.links, sets.sizes),
         "connected": figures.connected.tolist(),
         "method": [method] * len(sets),
         "edge_count": figures.links.tolist(),
@@ -42,6 +42,11 @@ def describe(
         "strength": figures.strength.tolist(),
     }
     return from_columns(**columns | (_proved(proofs) if proofs else unproved(len(sets))) | own)
+
+
+def edge_densities(links: Array, sizes: Array) -> list[float]:
+    pairs = sizes * (sizes - 1) // 2
+    return (links / np.maximum(1, pairs)).tolist()
 
 
 def _proved(proofs: Sequence[Found]) -> dict[str, Sequence[Any]]:
